@@ -1,0 +1,95 @@
+"""From a problem to a plan: price the legs, check that the items fit, run a solver."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from .costs import CostFunction, Legs, build_legs, leg_cost, sightings_of
+from .errors import SolverError
+from .matching import match, shortage
+from .plan import PROOF_TOLERANCE, Plan, Status, Step
+from .problem import Problem
+from .solvers import load_solver
+from .solvers.contract import Budget, Result
+
+UNREACHABLE = "every route needs a leg that the cost function calls unreachable"
+
+
+def solve(
+    problem: Problem,
+    solver: str = "auto",
+    time_limit: float | None = None,
+    cost: CostFunction | None = None,
+) -> Plan:
+    """Plan the shortest route, or prove that there is none.
+
+    After `time_limit` seconds the best plan so far is returned, with a lower bound. `cost` prices
+    the move from one `Pose` to another; it may be asymmetric, and infinite for "unreachable".
+    """
+    return solve_within(problem, solver, Budget(time_limit), cost)
+
+
+def solve_within(problem: Problem, solver: str, budget: Budget, cost: CostFunction | None) -> Plan:
+    """`solve` for callers that cancel it or follow its progress."""
+    run = load_solver(solver)
+
+    def infeasible(reason: str) -> Plan:
+        return Plan(problem.name, "infeasible", None, None, budget.elapsed(), solver, (), reason)
+
+    sightings = sightings_of(problem)
+    if not sightings:
+        direct = leg_cost(problem.start, problem.goal, cost)
+        if direct == math.inf:
+            return infeasible(UNREACHABLE)
+        status = status_of(solver, direct, direct)
+        return Plan(problem.name, status, direct, direct, budget.elapsed(), solver)
+
+    placeholders = problem.placeholders
+    legs = build_legs(
+        problem.start, sightings, placeholders, problem.goal, cost, budget.raise_if_cancelled
+    )
+    if reason := shortage(legs, sightings, placeholders):
+        return infeasible(reason)
+    total, result = checked(legs, run(legs, budget))
+    if result.route is None:
+        return infeasible(UNREACHABLE)
+    steps = [
+        Step(sightings[i][0], sightings[i][1].id, placeholders[p].id)
+        for i, p in zip(result.route.order.tolist(), result.route.via.tolist(), strict=True)
+    ]
+    return Plan(
+        *(problem.name, status_of(solver, total, result.bound), total, result.bound),
+        *(budget.elapsed(), solver, tuple(steps)),
+        backend=result.backend,
+    )
+
+
+def checked(legs: Legs, result: Result) -> tuple[float, Result]:
+    """The true cost of a solver's route, and its result with the bound between 0 and that cost."""
+    if result.route is None:
+        if result.bound < math.inf:
+            raise SolverError(
+                "stopped before finding a route around the unreachable legs. "
+                "Raise the time limit, or use the solver 'auto'."
+            )
+        return math.inf, result
+    total = legs.cost(result.route)
+    if not 0.0 <= result.bound <= total:
+        result = replace(result, bound=min(max(result.bound, 0.0), total))
+    return total, result
+
+
+def status_of(solver: str, cost: float, bound: float) -> Status:
+    proven = solver != "greedy" and bound >= cost * (1 - PROOF_TOLERANCE)
+    return "optimal" if proven else "feasible"
+
+
+def warm_up() -> None:
+    """Compile the default solver, or load it from the cache, so that no later call has to."""
+    from .solvers.auto.warming import warm_up as warm_kernels
+
+    warm_kernels()
+    corner = {"position": [0, 1]}
+    match(np.eye(2, dtype=np.bool_))
+    solve(Problem.from_dict({"start": [0, 0], "placeholders": [corner], "stops": [[corner]]}))

@@ -1,0 +1,21 @@
+"""The table of solvers. Each is a module here with `solve(legs, budget) -> Result`."""
+
+import functools
+import importlib
+
+from ..errors import InputError
+from ..fields import unknown
+from .contract import Solver
+
+SOLVERS = {
+    "auto": "the default: compiled, exact, and needs no MIP library",
+    "greedy": "items in the order given, each to the nearest free placeholder",
+}
+
+
+@functools.cache
+def load_solver(name: str) -> Solver:
+    if name not in SOLVERS:
+        raise InputError(unknown("solver", name, SOLVERS))
+    solver: Solver = importlib.import_module(f"{__name__}.{name}").solve
+    return solver

@@ -1,0 +1,140 @@
+"""The exact method for any shape: branch, cut and price on the link model.
+
+It branches on whether two items are neighbours. Once all such pairs are whole the order is known,
+and one assignment problem finds the best placeholders for it.
+"""
+
+import heapq
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from ...costs import Legs, Matrix, Route
+from ..contract import Budget, Result
+from .ascent import ascend
+from .branching import Brancher
+from .extra_rows import Pair
+from .incumbent import Incumbent
+from .links import build_model
+from .relaxation import Relaxation
+from .rounding import round_to_order
+from .support import Support
+
+TOLERANCE = 3e-7
+RESCALE = 0.02  # Start afresh once a route costs this share of the first, as penalties can cause.
+ASCENT_ROUNDS = 200
+FIRST_LINKS, LATER_LINKS = 10, 3  # For each item, in one round of pricing.
+TAILING_OFF = 0.1  # Branch once three rounds of cuts close less than this share of the gap.
+
+Node = tuple[float, int, dict[Pair, int]]  # Bound, tie-break, decisions.
+
+
+def branch_and_cut(legs: Legs, route: Route | None, bound: float, budget: Budget) -> Result:
+    """Improve on a route, if there is one, and on a bound."""
+    while True:
+        if route is None:
+            costs = (legs.first[None], legs.place, legs.fetch)
+            ceiling = sum(c.max(axis=1, where=c < np.inf, initial=0.0).sum() for c in costs)
+        elif (ceiling := legs.cost(route)) * (1 - TOLERANCE) <= bound:
+            return Result(route, bound)
+        unit = float(ceiling) / legs.picks or 1.0
+        result = Tree(_scaled(legs, unit), route, bound / unit, unit, budget).search()
+        route, bound = result.route, result.bound * unit
+        if route is None or legs.cost(route) > 2 * RESCALE * ceiling or budget.spent():
+            return Result(route, bound)
+
+
+def _scaled(legs: Legs, unit: float) -> Legs:
+    """The simplex's tolerances are absolute, so a link is made to cost about 1.
+
+    A leg that is dearer than a whole known route is of no use, and is capped.
+    """
+
+    def scaled(costs: Matrix) -> Matrix:
+        costs = costs / unit
+        return np.minimum(costs, 2.0 * legs.picks, out=costs, where=costs < np.inf)
+
+    return replace(
+        legs, first=scaled(legs.first), place=scaled(legs.place), fetch=scaled(legs.fetch)
+    )
+
+
+class Tree:
+    def __init__(
+        self, legs: Legs, route: Route | None, bound: float, unit: float, budget: Budget
+    ) -> None:
+        self._model, self._unit, self._budget = build_model(legs), unit, budget
+        self._best = Incumbent(legs, self._model, route, budget)
+        ascended, duals = ascend(self._model, self._cutoff, ASCENT_ROUNDS, budget)
+        self._queue: list[Node] = [(max(bound, ascended), 0, {})]
+        self._relaxation = Relaxation(self._model, np.nan_to_num(duals, posinf=0.0), route, budget)
+        self._settled = np.inf  # The least bound of any node that is finished with.
+
+    @property
+    def _cutoff(self) -> float:
+        # Costs are scaled so that some route costs `picks` or less, if there is any.
+        return min(self._best.cost * (1 - TOLERANCE), self._model.picks + 1.0)
+
+    def _goes_on(self) -> bool:
+        return self._best.cost >= RESCALE * self._model.picks and not self._budget.spent()
+
+    def search(self) -> Result:
+        brancher, serial = Brancher(self._relaxation, self._budget), count(1)
+        self._relaxation.price()
+        self._relaxation.add_links(FIRST_LINKS)
+        while self._queue and self._goes_on():
+            bound, _, decisions = heapq.heappop(self._queue)
+            bound, support = self._tighten(bound, decisions)
+            choice = support and brancher.choose(support, decisions, bound, self._cutoff)
+            if choice:
+                pair, value = choice
+                for branch in (1 - value, value):
+                    heapq.heappush(self._queue, (bound, -next(serial), {**decisions, pair: branch}))
+            else:
+                self._settled = min(self._settled, bound)
+        bound = self._least_bound(np.inf)
+        return Result(self._best.route, bound if bound < self._model.picks + 1.0 else np.inf)
+
+    def _least_bound(self, current: float) -> float:
+        waiting = self._queue[0][0] if self._queue else np.inf
+        return min(current, waiting, self._settled, self._best.cost)
+
+    def _tighten(self, bound: float, decisions: dict[Pair, int]) -> tuple[float, Support | None]:
+        """Cut and price a node. Return its bound, and its solution if it must be branched."""
+        relaxation, noise, is_root = self._relaxation, 1e-8 * self._model.picks, not decisions
+        if bound < self._cutoff:
+            relaxation.decide(decisions)
+        trail: list[float] = []
+        while bound < self._cutoff and self._goes_on():
+            objective, support = relaxation.solve(self._cutoff + 10 * noise)
+            trail.append(objective)
+            may_cut = support is not None and not self._tails_off(trail, support, is_root)
+            # The root prices now and then between cuts, for early routes and bounds.
+            prices_first = is_root and len(trail) % 4 == 1
+            if support and may_cut and not prices_first and relaxation.add_cuts(support):
+                continue
+            priced = relaxation.price()
+            bound = max(bound, priced)
+            converged = priced >= objective - noise
+            if bound >= self._cutoff or self._budget.spent():
+                break
+            if is_root and support:
+                relaxation.remember_root(priced)
+            if support and (is_root or converged):
+                duals = relaxation.program.duals
+                self._best.offer_order(round_to_order(self._model, support, duals), duals)
+                relaxation.eliminate(self._cutoff)
+            self._budget.report(self._best.cost * self._unit, self._least_bound(bound) * self._unit)
+            if not (support and converged):
+                if not relaxation.add_links(LATER_LINKS) and support:
+                    return bound, support  # Only rounding is left between the two bounds.
+            elif not (may_cut and prices_first and relaxation.add_cuts(support)):
+                return bound, support if bound < self._cutoff else None
+        return bound, None
+
+    def _tails_off(self, trail: list[float], support: Support, is_root: bool) -> bool:
+        if len(trail) < 4 or np.abs(support.undirected().values - 0.5).min() > 0.49:
+            return False  # A solution of whole pairs cannot be branched on.
+        share = TAILING_OFF / 10 if is_root else TAILING_OFF
+        return abs(trail[-1] - trail[-4]) < share * (self._cutoff - trail[-1])

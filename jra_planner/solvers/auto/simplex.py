@@ -1,0 +1,135 @@
+"""A linear program that is changed and re-solved thousands of times from its last basis.
+
+It is our own because a robot may have no LP library, and because these programs are so small that
+a library call costs more than its pivots. No proof rests on it: `relaxation` derives each bound
+from the duals alone, and that bound is valid for any duals at all.
+"""
+
+import numpy as np
+
+from ...costs import Indices, Mask, Vector
+from ..contract import Budget
+from . import pivoting
+from .pivoting import DRIFTED, UNFINISHED, Tableau
+
+_DRIFT = 2e-8  # The rounding error at which the inverse is rebuilt.
+_STATE = ("value", "basis", "inverse")
+
+
+class LinearProgram:
+    """Columns lie between 0 and 1. After any change of shape, call `set_matrix`."""
+
+    def __init__(self, low: Vector, high: Vector, duals: Vector) -> None:
+        """Start from the slack basis. Rows with `low == high` start at the given duals."""
+        rows, nothing = len(low), np.zeros(0, np.int64)
+        self.rows = rows
+        self.pivots = 0
+        self._t = Tableau(
+            *[nothing] * 4,
+            cost=np.where(low == high, duals, 0.0),
+            lower=-high,
+            upper=-low,
+            value=-low,
+            reduced=np.zeros(rows),
+            basis=np.arange(rows),
+            inverse=np.eye(rows),
+            duals=np.where(low == high, duals, 0.0),
+        )
+        self._constant = float(self._t.cost @ low)  # Cancels the cost of the fixed slacks.
+
+    @property
+    def values(self) -> Vector:
+        return self._t.value[self.rows :]
+
+    @property
+    def reduced_costs(self) -> Vector:
+        return self._t.reduced[self.rows :]
+
+    @property
+    def duals(self) -> Vector:
+        return self._t.duals
+
+    def dual_objective(self) -> float:
+        """The rows' share of the Lagrangian bound."""
+        t = self._t
+        return -float(t.duals @ np.where(t.duals > 0, t.upper[: self.rows], t.lower[: self.rows]))
+
+    def basic(self) -> tuple[Mask, Mask]:
+        """Which rows have a basic slack, and which columns are basic."""
+        mask = np.zeros(len(self._t.cost), np.bool_)
+        mask[self._t.basis] = True
+        return mask[: self.rows], mask[self.rows :]
+
+    def set_range(self, row: int, low: float, high: float) -> None:
+        self._t.lower[row], self._t.upper[row] = -high, -low
+
+    def set_matrix(self, start: Indices, ones: Indices, new_rows: Indices | None = None) -> None:
+        """Give the ones of each column. `new_rows` were empty until now."""
+        by_rows = pivoting.transpose(start, ones, self.rows)
+        self._t = Tableau(start, ones, *by_rows, *self._t[4:])
+        if new_rows is not None:
+            pivoting.absorb_rows(self._t, new_rows)
+
+    def add_columns(self, costs: Vector) -> None:
+        self._insert(len(self._t.cost), costs, upper=1.0)
+
+    def keep_columns(self, keep: Mask) -> None:
+        """Basic columns must be kept."""
+        keep = np.concatenate([np.ones(self.rows, np.bool_), keep])
+        t = self._t
+        basis = (keep.cumsum() - 1)[t.basis]
+        self._t = Tableau(*t[:4], *(v[keep] for v in t[4:9]), basis, t.inverse, t.duals)
+
+    def add_empty_rows(self, count: int) -> None:
+        old, self.rows = self.rows, self.rows + count
+        self._insert(old, np.zeros(count), upper=0.0)
+        t = self._t
+        inverse = np.eye(self.rows)
+        inverse[:old, :old] = t.inverse
+        basis = np.concatenate([t.basis + count * (t.basis >= old), np.arange(old, self.rows)])
+        self._t = t._replace(basis=basis, inverse=inverse, duals=np.append(t.duals, [0.0] * count))
+
+    def empty_rows(self, rows: Indices) -> None:
+        """Their slacks must be basic."""
+        t = self._t
+        where = np.empty(len(t.cost), np.int64)
+        where[t.basis] = np.arange(self.rows)
+        positions = where[rows]
+        t.inverse[positions] = t.inverse[:, rows] = 0.0
+        t.inverse[positions, rows] = 1.0
+        t.lower[rows] = t.upper[rows] = t.duals[rows] = 0.0
+
+    def solve(self, cutoff: float, budget: Budget, pivots: int | None = None) -> tuple[int, float]:
+        """Return a status of `pivoting`, and the objective."""
+        left = 50 * self.rows + 1000 if pivots is None else pivots  # The default ends any cycling.
+        spell = max(20, 100_000 // self.rows)  # Pivots between looks at the clock.
+        drift = _DRIFT
+        while True:
+            status, objective, made = pivoting.dual_simplex(
+                self._t, cutoff - self._constant, min(left, spell), drift
+            )
+            left, self.pivots, drift = left - made, self.pivots + made, _DRIFT
+            if status == DRIFTED:
+                self.refactor()
+                drift = np.inf
+            elif status != UNFINISHED or not left or budget.spent():
+                return status, objective + self._constant
+
+    def refactor(self) -> None:
+        pivoting.refactor(self._t)
+
+    def snapshot(self) -> list[np.ndarray]:
+        return [getattr(self._t, name).copy() for name in _STATE]
+
+    def restore(self, snapshot: list[np.ndarray]) -> None:
+        for name, saved in zip(_STATE, snapshot, strict=True):
+            getattr(self._t, name)[...] = saved
+
+    def _insert(self, index: int, costs: Vector, upper: float) -> None:
+        t, zeros = self._t, np.zeros(len(costs))
+        fills = (costs, zeros, zeros + upper, zeros, zeros)
+        grown = [
+            np.concatenate([v[:index], new, v[index:]])
+            for v, new in zip(t[4:9], fills, strict=True)
+        ]
+        self._t = Tableau(*t[:4], *grown, *t[9:])

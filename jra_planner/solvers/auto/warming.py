@@ -1,0 +1,49 @@
+"""Runs every kernel once, so that it is compiled or loaded before a real problem needs it."""
+
+import numpy as np
+
+from ...costs import Legs
+from ..contract import Budget
+from ..greedy import nearest_route
+from . import search_small_stops
+from .blossoms import find_blossoms
+from .branch_and_cut import branch_and_cut
+from .incumbent import Incumbent
+from .links import build_model
+from .rounding import round_to_order
+from .simplex import LinearProgram
+from .support import Support
+
+
+def warm_small_stops() -> None:
+    search_small_stops(_example(4), Budget())
+
+
+def warm_routes() -> None:
+    """The part of `warm_branch_and_cut` that a second process can take off it."""
+    legs = _example(16)
+    model = build_model(legs)
+    duals, nothing = np.zeros(len(model.low)), np.zeros(0, np.int64)
+    order = round_to_order(model, Support(nothing, nothing, np.zeros(0), np.ones(16)), duals)
+    Incumbent(legs, model, None, Budget()).offer_order(order, duals)
+
+
+def warm_branch_and_cut() -> None:
+    legs = _example(16)
+    branch_and_cut(legs, nearest_route(legs), 0.0, Budget())
+    # These two run only now and then.
+    find_blossoms(Support(np.arange(2), np.arange(1, 3), np.full(2, 0.5), np.ones(2)))
+    LinearProgram(np.ones(1), np.ones(1), np.ones(1)).refactor()
+
+
+def warm_up() -> None:
+    warm_small_stops()
+    warm_branch_and_cut()
+
+
+def _example(size: int) -> Legs:
+    """Two clusters far apart, which invites a subtour."""
+    points = np.random.default_rng(0).random((2, size + 1)) + 5 * (np.arange(size + 1) % 2)
+    fetch = np.abs(points[0, :, None] - points[1, :size]) + 0.1
+    stop, item = np.zeros(size, np.int64), np.arange(size)
+    return Legs(fetch[:-1, 0].copy(), fetch[:-1].copy(), fetch, stop, item, size)

@@ -1,0 +1,66 @@
+"""What every solver is given, and what it gives back."""
+
+import math
+import time
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from dataclasses import dataclass
+from threading import Event
+
+from ..costs import Legs, Route
+from ..errors import InputError
+
+Progress = Callable[[float, float], None]  # Best cost so far (perhaps infinite), lower bound.
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The best route found and a valid lower bound. An infinite bound proves there is no route."""
+
+    route: Route | None
+    bound: float
+    backend: str = ""
+
+
+class Budget:
+    """Tells a solver when to stop, and takes its progress reports."""
+
+    def __init__(
+        self,
+        time_limit: float | None = None,
+        cancel: Event | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        check_time_limit(time_limit)
+        self.began = time.perf_counter()
+        self._deadline = math.inf if time_limit is None else self.began + time_limit
+        self._cancel = cancel
+        self._progress = progress
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.began
+
+    def remaining(self) -> float:
+        if self._cancel is not None and self._cancel.is_set():
+            return 0.0
+        return max(0.0, self._deadline - time.perf_counter())
+
+    def spent(self) -> bool:
+        return self.remaining() == 0.0
+
+    def raise_if_cancelled(self) -> None:
+        if self._cancel is not None and self._cancel.is_set():
+            raise CancelledError
+
+    def report(self, cost: float, bound: float) -> None:
+        if self._progress is not None:
+            self._progress(cost, bound)
+
+
+def check_time_limit(seconds: float | None) -> None:
+    if seconds is not None and not (isinstance(seconds, int | float) and seconds >= 0):
+        raise InputError(f"time_limit: expected seconds from 0 up, got {seconds!r}")
+
+
+# A solver is only called with at least one pick, and with placeholders enough for all picks.
+Solver = Callable[[Legs, Budget], Result]

@@ -1,0 +1,83 @@
+import math
+import subprocess
+import sys
+
+import pytest
+from hypothesis import given, settings
+from reference import assert_proven, brute_force, costs, random_problem, route_cost, small_problems
+
+from jra_planner import InputError, Problem, solve
+
+
+@settings(max_examples=400)
+@given(small_problems, costs)
+def test_default_solver_equals_brute_force(problem, cost):
+    assert_proven(problem, solve(problem, cost=cost), brute_force(problem, cost), cost)
+
+
+@pytest.mark.parametrize(
+    "name", ["paper_like", "constrained_small", "constrained", "chess", "crowded"]
+)
+def test_default_solver_proves_the_known_optima(cases, name):
+    for problem, optimum in cases(name):
+        assert_proven(problem, solve(problem), optimum)
+
+
+@pytest.mark.parametrize("sizes", [[4, 5, 3], [30], [14, 14]])
+def test_equal_input_gives_an_equal_plan(sizes):
+    assert solve(random_problem(1, sizes, 2, grid=5)) == solve(random_problem(1, sizes, 2, grid=5))
+
+
+@pytest.mark.parametrize("limit", [0, 0.002, 0.02, 0.1])
+@pytest.mark.parametrize("sizes", [[70], [20, 20, 20], [5] * 20])
+def test_time_limit_gives_a_valid_plan_and_bound(sizes, limit):
+    problem = random_problem(2, sizes, 6, types=2)
+    optimum, plan = solve(problem).cost, solve(problem, time_limit=limit)
+    assert route_cost(problem, plan.steps) == pytest.approx(plan.cost)
+    assert 0 < plan.lower_bound <= optimum * (1 + 1e-9)
+    assert plan.status == ("optimal" if plan.gap <= 1e-6 else "feasible")
+
+
+def test_no_time_at_all_proves_nothing_about_a_large_stop():
+    assert solve(random_problem(3, [200]), time_limit=0).status == "feasible"
+
+
+def test_shortage_names_the_items_that_compete():
+    cups = [{"id": name, "position": [1, 1], "type": "cup"} for name in "abc"]
+    tray = [
+        {"position": [0, k], "accepts": [t]} for k, t in enumerate(["cup", "box", "cup", "box"])
+    ]
+    box = {"position": [2, 2], "type": "box"}
+    plan = solve(Problem.from_dict({"start": [0, 0], "placeholders": tray, "stops": [[box], cups]}))
+    assert plan.reason == (
+        "3 items of type 'cup' (a, b, c), but only 2 placeholders can take them (p0, p2)"
+    )
+
+
+@pytest.mark.parametrize("answer", [math.nan, -1.0, -math.inf, None, "far"])
+def test_bad_answer_of_a_cost_function_is_refused(answer):
+    with pytest.raises(InputError, match="the cost function, from"):
+        solve(random_problem(0, [2]), cost=lambda a, b: answer)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"solver": "gredy"}, "Did you mean 'greedy'"),
+        ({"time_limit": -1}, "time_limit"),
+        ({"time_limit": math.nan}, "time_limit"),
+    ],
+)
+def test_bad_option_is_refused(options, message):
+    with pytest.raises(InputError, match=message):
+        solve(random_problem(0, [2]), **options)
+
+
+def test_core_solves_without_ros_or_a_mip_library():
+    code = """if True:
+        import sys
+        sys.modules.update(dict.fromkeys(["rclpy", "std_msgs", "gurobipy", "pyscipopt"]))
+        import jra_planner.cli
+        print(jra_planner.Mission([{"position": [1, 0]}]).add_stop([{"position": [2, 0]}]).cost)
+    """
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "4.0\n"
