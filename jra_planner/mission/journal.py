@@ -1,0 +1,168 @@
+"""Keeps a mission on disk, so that it survives a crash.
+
+A line is a CRC-32 in hex, a space and JSON. The first gives the format and the tray; each later
+one is a whole state, so resuming replays no logic. A line is synced before its change is
+acknowledged, so an unfinished last line is the only damage that a crash can cause.
+"""
+
+import contextlib
+import fcntl
+import json
+import os
+import zlib
+from pathlib import Path
+from typing import Any
+
+from .. import limits
+from ..errors import InputError, JournalError
+from .records import state_from_dict, state_to_dict
+from .state import State
+
+FORMAT, VERSION = "jra_planner journal", 1
+COMPACT_AT = 2**20  # Bytes; past this the file is rewritten with its last two states.
+
+
+class Journal:
+    """Opens and locks the file. `tray` is plain data that a later run must give again."""
+
+    def __init__(self, path: str | os.PathLike[str], tray: dict[str, Any]) -> None:
+        self.path = Path(os.path.realpath(os.path.expanduser(path)))
+        self.resumed: State | None = None
+        self.was_torn = False
+        self._header = {"format": FORMAT, "version": VERSION, "tray": tray}
+        self._last = b""
+        self._size = 0  # Of the acknowledged lines; 0 while the file must be written anew.
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            self._lock = open(f"{self.path}.lock", "ab")  # noqa: SIM115
+        except OSError as error:
+            raise self._error(f"cannot be opened: {error.strerror}.") from error
+        try:
+            self._load()
+        except BaseException:
+            self.close()
+            raise
+
+    def write(self, state: State) -> None:
+        """Return once the state is on disk. If this raises, the file holds what it held."""
+        if self._lock.closed:
+            raise self._error("is closed.")
+        line = _line(state_to_dict(state))
+        try:
+            if self._size and self._size < max(COMPACT_AT, 4 * len(line)) and self.path.exists():
+                self._append(line)
+            else:
+                self._rewrite(_line(self._header) + self._last + line)
+        except OSError as error:
+            raise self._error(
+                f"cannot be written: {error.strerror}. Nothing was changed."
+            ) from error
+        self._last = line
+
+    def close(self) -> None:
+        self._lock.close()
+
+    def _load(self) -> None:
+        try:
+            fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            if not self.path.exists():
+                return
+            if not self.path.is_file() or self.path.stat().st_size > 4 * limits.FILE_BYTES:
+                raise self._damaged("it is not a journal")
+            content = self.path.read_bytes()
+        except BlockingIOError:
+            raise self._error("is in use by another planner. Give each its own journal.") from None
+        except OSError as error:
+            raise self._error(f"cannot be read: {error.strerror}.") from error
+        if not content:
+            return
+        *lines, tail = content.split(b"\n")
+        if not tail and len(lines) > 2 and b"\0" in lines[-1]:
+            tail = (
+                lines.pop()
+            )  # After a power cut, blocks that never reached the disk read as zeros.
+        records = [self._parse(line, number) for number, line in enumerate(lines, 1)]
+        self._check_header(records[0] if records else None)
+        self.was_torn = bool(tail)
+        if len(records) > 1:
+            try:
+                self.resumed = state_from_dict(records[-1])
+            except (InputError, KeyError, TypeError, ValueError) as error:
+                raise self._damaged(f"line {len(lines)} is not a mission ({error})") from error
+            self._last = lines[-1] + b"\n"
+        self._size = 0 if tail else len(content)
+
+    def _parse(self, line: bytes, number: int) -> Any:
+        if line[:9] == b"%08x " % zlib.crc32(line[9:]):
+            with contextlib.suppress(ValueError, RecursionError):
+                return json.loads(line[9:])
+        raise self._damaged(f"line {number} does not match its checksum")
+
+    def _check_header(self, header: Any) -> None:
+        if not isinstance(header, dict) or header.get("format") != FORMAT:
+            raise self._damaged("it does not begin as a journal does")
+        if header.get("version") != VERSION:
+            raise self._error(
+                f"has format version {header.get('version')}, but this release reads up to "
+                f"{VERSION}. Upgrade jra_planner."
+            )
+        if not _same(header.get("tray"), self._header["tray"]):
+            raise self._error(
+                "was written for another tray or frame. Restore that configuration to resume, "
+                "or empty the tray and move the file away."
+            )
+
+    def _append(self, line: bytes) -> None:
+        size, self._size = self._size, 0
+        with open(self.path, "ab", buffering=0) as file:
+            try:
+                _write_all(file.fileno(), line)
+            except OSError:
+                with contextlib.suppress(OSError):
+                    file.truncate(size)
+                raise
+        self._size = size + len(line)
+
+    def _rewrite(self, content: bytes) -> None:
+        draft = Path(f"{self.path}.new")
+        try:
+            with open(draft, "wb", buffering=0) as file:
+                _write_all(file.fileno(), content)
+            self._size = 0
+            draft.replace(self.path)
+        finally:
+            draft.unlink(missing_ok=True)
+        folder = os.open(self.path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
+        self._size = len(content)
+
+    def _error(self, complaint: str) -> JournalError:
+        return JournalError(f"The journal {self.path} {complaint}")
+
+    def _damaged(self, cause: str) -> JournalError:
+        return self._error(
+            f"is damaged: {cause}. It was left as it is. Empty the tray and move the file away."
+        )
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    text = json.dumps(record, separators=(",", ":"), allow_nan=False).encode()
+    return b"%08x %s\n" % (zlib.crc32(text), text)
+
+
+def _write_all(descriptor: int, content: bytes) -> None:
+    while content:
+        content = content[os.write(descriptor, content) :]
+    os.fsync(descriptor)
+
+
+def _same(a: Any, b: Any) -> bool:
+    """Equality that forgives the last bits, which a library upgrade may change in poses."""
+    if isinstance(a, dict) and isinstance(b, dict):
+        return a.keys() == b.keys() and all(_same(a[key], b[key]) for key in a)
+    if isinstance(a, list) and isinstance(b, list):
+        return len(a) == len(b) and all(map(_same, a, b))
+    return bool(abs(a - b) < 1e-9 if isinstance(a, float) and isinstance(b, float) else a == b)

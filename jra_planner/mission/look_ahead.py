@@ -1,0 +1,2 @@
+def hedge(*_: object) -> None:
+    return None

@@ -1,0 +1,180 @@
+"""Plans all that is still open in a mission, from where the arm is."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..costs import Legs, Sighting, build_legs, leg_cost
+from ..matching import item_fits, match
+from ..plan import LeftBehind, Plan, Status
+from ..solve import UNREACHABLE, checked, status_of
+from ..solvers import load_solver
+from ..solvers.contract import Budget, Result
+from .look_ahead import hedge
+from .settings import Settings
+from .state import Move, State
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    """The moves that follow the pinned ones."""
+
+    moves: tuple[Move, ...]
+    slack: float  # The most that they can cost above the optimum.
+    solver: str
+    left: tuple[LeftBehind, ...] = ()
+    reason: str = ""
+    backend: str = ""
+
+
+HEDGED = "hedged: it keeps placeholders for the items that are still expected"
+KEPT = "the steps already published for this stop are kept, though others are now cheaper"
+
+
+def replan(state: State, settings: Settings, budget: Budget) -> State:
+    """The same state with an up-to-date plan."""
+    pinned = state.pinned()
+    if state.intact and state.plan is not None:
+        moves = (*(move for move in state.started if move.placeholder), *state.moves)
+        outcome = _carried_over(state, state.plan)
+    else:
+        outcome = _plan_after(state, pinned, settings, budget)
+        moves = pinned + outcome.moves
+        started = pinned[: sum(1 for move in state.started if move.placeholder)]
+        if len(pinned) > len(started) and not (outcome.left or outcome.reason):
+            # `optimal` must also hold against changing the kept steps.
+            free = _plan_after(state, started, settings, budget)
+            best = _route_cost(state, started + free.moves, settings) - free.slack
+            outcome = replace(
+                outcome, slack=_route_cost(state, moves, settings) - best, reason=KEPT
+            )
+
+    cost = _route_cost(state, moves, settings)
+    bound = min(cost, max(0.0, cost - outcome.slack))
+    status: Status = status_of(outcome.solver, cost, bound)
+    reason = "" if status == "optimal" else outcome.reason
+    if outcome.reason == HEDGED:
+        status, reason = "feasible", HEDGED
+    if cost == math.inf:
+        status, reason = "infeasible", UNREACHABLE
+    elif outcome.left:
+        status, reason = "partial", f"{len(outcome.left)} of the open items cannot be placed"
+    plan = Plan(
+        *(state.mission_id, status, *((cost, bound) if cost < math.inf else (None, None))),
+        *(budget.elapsed(), outcome.solver, tuple([move.to_step() for move in moves]), reason),
+        *(state.left + outcome.left, state.revision, outcome.backend),
+    )
+    # An item in hand that has been given a new placeholder is still a started step.
+    in_hand = {move.item.id: move for move in state.started}
+    started = tuple(in_hand.pop(m.item.id) and m for m in moves if m.item.id in in_hand)
+    rest = tuple(move for move in moves if move not in started)
+    return replace(
+        state, plan=plan, started=(*started, *in_hand.values()), moves=rest, firm=True, intact=True
+    )
+
+
+def _carried_over(state: State, plan: Plan) -> Outcome:
+    """What remains of a route is no further from its optimum than the whole was."""
+    slack = math.inf if plan.cost is None else plan.cost - (plan.lower_bound or 0.0)
+    waiting = {item.id for _, item in state.waiting()} | {move.item.id for move in state.started}
+    left = tuple(entry for entry in plan.left_behind if entry.item in waiting)
+    reason = plan.reason if plan.reason in (HEDGED, KEPT) else ""
+    slack = 0.0 if plan.status == "optimal" and slack <= 1e-9 * (plan.cost or 0.0) else slack
+    return Outcome(state.moves, slack, plan.solver, left, reason, plan.backend)
+
+
+def _plan_after(
+    state: State, pinned: tuple[Move, ...], settings: Settings, budget: Budget
+) -> Outcome:
+    used = {*state.blocked, *(move.placeholder for move in state.placed + pinned)}
+    free = [placeholder for placeholder in state.placeholders if placeholder.id not in used]
+    in_hand = [(move.stop, move.item) for move in state.started if not move.placeholder]
+    sightings = in_hand + _candidates(state, pinned)
+    if not sightings or not free:
+        return Outcome((), 0.0, "auto", _left_behind(state, sightings, [], set()))
+    arm = (
+        next(p.pose for p in state.placeholders if p.id == pinned[-1].placeholder)
+        if pinned
+        else state.arm
+    )
+    legs = build_legs(arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled)
+    fitting = legs.place.min(axis=1) < np.inf
+    if in_hand and fitting[0]:
+        legs.first[1:] = np.inf  # The hand must be emptied first.
+
+    legs, result, solver = _place_most(legs, settings, budget)
+    total, result = checked(legs, result)
+    route, reason = result.route, ""
+    if route is not None and legs.picks == legs.item.max() + 1:
+        hedged = hedge(state, legs, route, sightings, free, settings, budget)
+        if hedged is not None:
+            route, reason, total = hedged, HEDGED, legs.cost(hedged)
+    steps = zip(route.order.tolist(), route.via.tolist(), strict=True) if route else ()
+    moves = tuple([Move(*sightings[i], free[p].id) for i, p in steps])
+    left = ()
+    if len(moves) <= legs.item.max():
+        placeable = {item.id for (_, item), fits in zip(sightings, fitting, strict=True) if fits}
+        left = _left_behind(state, sightings, moves, placeable)
+    slack = total - result.bound if route else 0.0
+    return Outcome(moves, slack, solver, left, reason, result.backend)
+
+
+def _candidates(state: State, pinned: tuple[Move, ...]) -> list[Sighting]:
+    """What follows kept steps is picked at a later stop, if one sees it."""
+    taken = {move.item.id for move in pinned}
+    waiting = [(k, item) for k, item in state.waiting() if item.id not in taken]
+    if len(pinned) <= len(state.started):
+        return waiting
+    later = {item.id for k, item in waiting if k > state.reached}
+    return [(k, item) for k, item in waiting if k > state.reached or item.id not in later]
+
+
+def _place_most(legs: Legs, settings: Settings, budget: Budget) -> tuple[Legs, Result, str]:
+    """The cheapest route among those with the most picks."""
+    items = legs.picks
+    if items > legs.place.shape[1] or legs.place.max() == np.inf:
+        legs = replace(legs, picks=int((match(item_fits(legs)) >= 0).sum()))
+
+    def attempt(solver: str) -> tuple[str, Result]:
+        return solver, load_solver(solver)(legs, budget)
+
+    while legs.picks:
+        # Only `auto` can choose which items to leave.
+        solver, result = settings.with_fallback(attempt) if legs.picks == items else attempt("auto")
+        if result.route is not None or result.bound < np.inf:
+            return legs, result, solver
+        legs = replace(legs, picks=legs.picks - 1)  # Unreachable legs rule out so many.
+    return legs, Result(None, np.inf), "auto"
+
+
+def _left_behind(
+    state: State, sightings: Sequence[Sighting], moves: Sequence[Move], placeable: set[str]
+) -> tuple[LeftBehind, ...]:
+    planned = {move.item.id for move in moves}
+    left: dict[str, LeftBehind] = {}
+    for stop, item in sightings:
+        if item.id in planned:
+            continue
+        takers = {p.id for p in state.placeholders if p.takes(item.type, stop)}
+        if item.id in placeable:
+            reason = "the placeholders that can take it go to other items, or are out of reach"
+        elif not takers:
+            reason = f"no placeholder accepts type '{item.type}' at stop {stop}"
+        elif takers - {*state.blocked, *(m.placeholder for m in state.placed + state.pinned())}:
+            reason = "no free placeholder that takes it is in reach"
+        else:
+            reason = "every placeholder that takes it is full or blocked"
+        left[item.id] = LeftBehind(stop, item.id, reason)
+    return tuple(left.values())
+
+
+def _route_cost(state: State, moves: Sequence[Move], settings: Settings) -> float:
+    poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
+    at, total = state.arm, 0.0
+    for move in moves:
+        total += leg_cost(at, move.item.pose, settings.cost)
+        at = poses[move.placeholder]
+        total += leg_cost(move.item.pose, at, settings.cost)
+    return total + leg_cost(at, state.goal, settings.cost)
