@@ -1,0 +1,40 @@
+cmake_minimum_required(VERSION 3.18)
+project(jra_planner)
+
+option(INTERFACES_ONLY "Build only the messages and services, for a pip install" OFF)
+
+find_package(ament_cmake REQUIRED)
+find_package(ament_cmake_python REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+find_package(geometry_msgs REQUIRED)
+find_package(std_msgs REQUIRED)
+
+file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg srv/*.srv)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
+
+if(NOT INTERFACES_ONLY)
+  # The generated interfaces already are the Python package `jra_planner`, so
+  # ament_python_install_package would clash with them. Our modules go in beside them.
+  ament_get_python_install_dir(python_dir)
+  set(package_dir "${python_dir}/${PROJECT_NAME}")
+  # CMake keeps a file whose time stamp is within a second of the source's: never the empty one.
+  install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${package_dir}/__init__.py\")")
+  install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${package_dir}" PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
+  install(PROGRAMS scripts/planner_node scripts/jra-planner DESTINATION lib/${PROJECT_NAME})
+  install(PROGRAMS scripts/jra-planner DESTINATION bin)
+
+  if(BUILD_TESTING)
+    find_package(ament_cmake_test REQUIRED)
+    set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/pytest.xunit.xml")
+    ament_add_test(pytest
+      COMMAND "${Python3_EXECUTABLE}" -m pytest "${PROJECT_SOURCE_DIR}/test"
+        -p no:cacheprovider "--junit-xml=${results}"
+      RESULT_FILE "${results}"
+      TIMEOUT 1800
+      WORKING_DIRECTORY "${PROJECT_BINARY_DIR}")
+  endif()
+endif()
+
+ament_export_dependencies(rosidl_default_runtime)
+ament_package()

@@ -1,0 +1,153 @@
+"""The border between messages and the core's values."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from typing import Any, get_args
+
+from geometry_msgs import msg as geometry
+from std_msgs.msg import Header
+
+from .. import fields, limits
+from ..errors import FrameError, InputError
+from ..mission.state import Move, State, new_state
+from ..plan import Plan, Status
+from ..pose import Pose
+from ..problem import Item, Placeholder, Problem
+from .messages import msg
+
+NO_COST = -1.0
+
+
+def check_frame(header: Header, base_frame: str) -> None:
+    if header.frame_id and header.frame_id.lstrip("/") != base_frame.lstrip("/"):
+        raise FrameError(
+            f"Poses are in {fields.shown(header.frame_id)}, but this node plans in "
+            f"'{base_frame}'. Transform them, or set base_frame."
+        )
+
+
+def pose_from(message: Any) -> Pose:
+    p, q = message.position, message.orientation
+    return Pose((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
+
+
+def items_from(messages: Sequence[Any]) -> tuple[Item, ...]:
+    limits.check_count(len(messages), limits.ITEMS, "items")
+    return fields.at(
+        "items", fields.each, messages, lambda m: Item(m.id, pose_from(m.pose), m.type)
+    )
+
+
+def placeholders_from(messages: Sequence[Any]) -> tuple[Placeholder, ...]:
+    def read(m: Any) -> Placeholder:
+        return Placeholder(m.id, pose_from(m.pose), tuple(m.accepts), tuple(map(int, m.stops)))
+
+    limits.check_count(len(messages), limits.PLACEHOLDERS, "placeholders")
+    return fields.at("placeholders", fields.each, messages, read)
+
+
+def stops_from(messages: Sequence[Any], base_frame: str) -> list[tuple[Item, ...]]:
+    """The stops of a whole problem, which must be in order."""
+    limits.check_count(len(messages), limits.STOPS, "stops")
+    limits.check_count(sum(len(stop.items) for stop in messages), limits.ITEMS, "items")
+    stops = []
+    for k, stop in enumerate(messages):
+        check_frame(stop.header, base_frame)
+        if stop.index not in (-1, k):
+            raise InputError(f"stops[{k}].index: is {stop.index}. List the stops in order, from 0.")
+        stops.append(fields.at(f"stops[{k}]", items_from, stop.items))
+    return stops
+
+
+def state_from(setup: Any, mission_id: str) -> State:
+    start, goal = (
+        fields.at("start", pose_from, setup.start),
+        fields.at("goal", pose_from, setup.goal),
+    )
+    return new_state(
+        placeholders_from(setup.placeholders), start, goal, mission_id, setup.expected_items
+    )
+
+
+def pose_to(pose: Pose) -> Any:
+    (x, y, z), (qx, qy, qz, qw) = pose.position, pose.orientation
+    return geometry.Pose(
+        position=geometry.Point(x=x, y=y, z=z),
+        orientation=geometry.Quaternion(x=qx, y=qy, z=qz, w=qw),
+    )
+
+
+def item_to(item: Item) -> Any:
+    return msg.Item(id=item.id, type=item.type, pose=pose_to(item.pose))
+
+
+def placeholder_to(entry: Placeholder) -> Any:
+    return msg.Placeholder(
+        id=entry.id, pose=pose_to(entry.pose), accepts=list(entry.accepts), stops=list(entry.stops)
+    )
+
+
+class PlanWriter:
+    """Builds plan messages.
+
+    Making the nested messages of a plan takes far longer than solving it. So stamped poses are
+    reused from plan to plan, and all share `header`, which is stamped anew before each is sent.
+    """
+
+    def __init__(self, base_frame: str) -> None:
+        self.header = Header(frame_id=base_frame)
+        self._stamped = functools.lru_cache(maxsize=1024)(self._stamp)
+
+    def mission_plan(self, state: State) -> Any:
+        started = sum(1 for move in state.started if move.placeholder)
+        steps = self.steps(state.current_moves(), state.placeholders, started)
+        return self._plan(state.current_plan(), steps, state.reached)
+
+    def problem_plan(self, problem: Problem, plan: Plan) -> Any:
+        seen = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
+        moves = [
+            Move(step.stop, seen[step.stop, step.item], step.placeholder) for step in plan.steps
+        ]
+        return self._plan(plan, self.steps(moves, problem.placeholders), -1)
+
+    def steps(
+        self, moves: Sequence[Move], tray: Sequence[Placeholder], started: int = 0
+    ) -> list[Any]:
+        poses: Mapping[str, Pose] = {placeholder.id: placeholder.pose for placeholder in tray}
+        return [
+            msg.Step(
+                stop=move.stop,
+                item_id=move.item.id,
+                placeholder_id=move.placeholder,
+                pick=self._stamped(move.item.pose),
+                place=self._stamped(poses[move.placeholder]),
+                started=k < started,
+            )
+            for k, move in enumerate(moves)
+        ]
+
+    def _stamp(self, pose: Pose) -> Any:
+        return geometry.PoseStamped(header=self.header, pose=pose_to(pose))
+
+    def _plan(self, plan: Plan, steps: list[Any], reached: int) -> Any:
+        left = [
+            msg.LeftBehind(stop=e.stop, item_id=e.item, reason=e.reason) for e in plan.left_behind
+        ]
+        return msg.Plan(
+            header=self.header,
+            mission_id=plan.name,
+            revision=plan.revision,
+            status=getattr(msg.Plan, plan.status.upper()),
+            reason=plan.reason,
+            cost=NO_COST if plan.cost is None else float(plan.cost),
+            lower_bound=NO_COST if plan.lower_bound is None else float(plan.lower_bound),
+            solve_time=plan.solve_time,
+            solver=plan.solver,
+            reached_stop=reached,
+            steps=steps,
+            left_behind=left,
+        )
+
+
+def status_name(plan: Any) -> str:
+    return next(name for name in get_args(Status) if getattr(msg.Plan, name.upper()) == plan.status)

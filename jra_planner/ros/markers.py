@@ -1,0 +1,103 @@
+"""Draws the mission for RViz: the tray, the items, the route and its order."""
+
+import colorsys
+from typing import Any
+
+from geometry_msgs.msg import Point, Vector3
+from rclpy.node import Node
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ..mission.state import State
+from ..pose import Pose
+from . import qos
+
+SIZE = 0.04  # Metres across an item.
+TRAY_COLOURS = {
+    "free": (0.6, 0.6, 0.6),
+    "planned": (1.0, 0.8, 0.1),
+    "full": (0.1, 0.7, 0.2),
+    "blocked": (0.9, 0.1, 0.1),
+}
+
+
+class Markers:
+    def __init__(self, node: Node, base_frame: str) -> None:
+        self._publisher = node.create_publisher(MarkerArray, "~/markers", qos.LATCHED)
+        # A zero stamp makes RViz use the latest transform, so the markers follow the base.
+        self._header = Header(frame_id=base_frame)
+        self._shown: State | None = None
+
+    def show(self, state: State) -> None:
+        """Publish if the state is new and anyone is watching."""
+        if state is not self._shown and self._publisher.get_subscription_count():
+            self._shown = state
+            clear = Marker(header=self._header, action=Marker.DELETEALL)
+            self._publisher.publish(
+                MarkerArray(markers=[clear, *self._tray(state), *self._route(state)])
+            )
+
+    def _tray(self, state: State) -> list[Marker]:
+        use = {move.placeholder: "planned" for move in state.current_moves()}
+        use |= dict.fromkeys(state.blocked, "blocked") | {
+            m.placeholder: "full" for m in state.placed
+        }
+        markers = []
+        for name, colour in TRAY_COLOURS.items():
+            points = [_point(p.pose) for p in state.placeholders if use.get(p.id, "free") == name]
+            if points:
+                markers.append(
+                    self._marker(f"tray/{name}", 0, Marker.CUBE_LIST, colour, SIZE, points=points)
+                )
+        return markers
+
+    def _route(self, state: State) -> list[Marker]:
+        poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
+        moves, at, markers = state.current_moves(), state.arm, []
+        for stop in sorted({move.stop for move in moves}):
+            colour = colorsys.hsv_to_rgb((0.58 + 0.382 * stop) % 1, 0.8, 1.0)
+            path = [
+                at,
+                *(p for m in moves if m.stop == stop for p in (m.item.pose, poses[m.placeholder])),
+            ]
+            at, points = path[-1], [_point(pose) for pose in path]
+            way_home = [_point(state.goal)] if stop == moves[-1].stop else []
+            markers += [
+                self._marker(
+                    "route", stop, Marker.LINE_STRIP, colour, SIZE / 10, points=points + way_home
+                ),
+                self._marker("items", stop, Marker.SPHERE_LIST, colour, SIZE, points=points[1::2]),
+            ]
+        for k, move in enumerate(moves):
+            label = self._marker(
+                "order", k, Marker.TEXT_VIEW_FACING, (1.0, 1.0, 1.0), SIZE, text=str(k + 1)
+            )
+            label.pose.position = _point(move.item.pose)
+            label.pose.position.z += SIZE
+            markers.append(label)
+        return markers
+
+    def _marker(
+        self,
+        group: str,
+        number: int,
+        kind: int,
+        colour: tuple[float, ...],
+        size: float,
+        **more: Any,
+    ) -> Marker:
+        return Marker(
+            header=self._header,
+            ns=group,
+            id=number,
+            type=kind,
+            scale=Vector3(x=size, y=size, z=size),
+            color=ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0),
+            frame_locked=True,
+            **more,
+        )
+
+
+def _point(pose: Pose) -> Point:
+    x, y, z = pose.position
+    return Point(x=x, y=y, z=z)
