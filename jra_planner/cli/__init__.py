@@ -1,0 +1,49 @@
+"""The `jra-planner` command. Each module here adds its subcommands to the parser."""
+
+import argparse
+import os
+import sys
+
+from .. import __version__
+from ..errors import PlannerError
+from . import bags, demo, node, solve
+
+INTERRUPTED = 130
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Exit 0 if every problem has a plan, 1 if one has none, and 2 for bad input or usage."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    parser = argparse.ArgumentParser(
+        prog="jra-planner", description="Shortest pick-place sequences for a mobile manipulator."
+    )
+    parser.add_argument("--version", action="version", version=__version__)
+    commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
+    for module in (demo, solve, bags, node):
+        module.add_commands(commands)
+    # What follows --ros-args is for ROS.
+    ours = (
+        arguments.index("--ros-args")
+        if arguments[:1] == ["node"] and "--ros-args" in arguments
+        else None
+    )
+    options = parser.parse_args(
+        arguments[:ours], argparse.Namespace(ros_arguments=arguments[ours:] if ours else [])
+    )
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status: int = options.run(options)
+        sys.stdout.flush()
+    except PlannerError as error:
+        print(f"jra-planner: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # As with `| head`. Python would complain again as it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except OSError as error:
+        print(f"jra-planner: {error}", file=sys.stderr)
+        return 2
+    return status

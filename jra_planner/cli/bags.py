@@ -1,0 +1,45 @@
+"""`jra-planner bag` and `replay`."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from .. import fields
+from .options import add_command, add_file, not_negative, problems_of, tell
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, "bag", write, "write problems as a bag that feeds the node")
+    add_file(parser)
+    parser.add_argument("out", type=Path, metavar="OUT", help="the bag's folder, which must be new")
+    parser.add_argument(
+        "--live", action="store_true", help="stops are reached one by one, not forecast"
+    )
+
+    parser = add_command(commands, "replay", play, "play a bag's stops to a running node")
+    parser.add_argument("bag", type=Path, metavar="BAG")
+    parser.add_argument("--node", help="such as /robot1/jra_planner (default: as recorded)")
+    parser.add_argument("--rate", type=not_negative, default=1.0, help="speed-up; 0 for no pauses")
+    parser.add_argument(
+        "--timeout", type=not_negative, default=10.0, help="seconds to wait for the node"
+    )
+
+
+def write(options: argparse.Namespace) -> int:
+    from ..formats.bags import write_bag
+
+    problems = problems_of(options)
+    stops = write_bag(options.out, problems, options.live)
+    tell(f"Wrote {len(problems)} missions, {stops} stops in all, to {options.out}.")
+    return 0
+
+
+def play(options: argparse.Namespace) -> int:
+    from ..formats.bags import read_stops
+
+    stops = fields.at(str(options.bag), read_stops, options.bag)
+    from ..ros.replay import replay
+
+    replay(stops, options.node, options.rate, options.timeout)
+    tell(f"Played {len(stops)} stops.")
+    return 0

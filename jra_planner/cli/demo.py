@@ -1,0 +1,103 @@
+"""`jra-planner demo`: the real node in a process of its own, fed over DDS."""
+
+import argparse
+import tempfile
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from statistics import mean
+from typing import Any
+
+from ..formats import read_problems
+from ..precompile import precompile
+from ..problem import Problem
+from ..share import SAMPLES
+from ..solve import solve
+from .options import add_command, tell
+
+ROW = "{:<10} {:>5} {:>12} {:>8} {:>10} {:>10} {:>10}"
+
+
+def add_commands(commands: Any) -> None:
+    add_command(commands, "demo", run, "replay 46 synthetic missions to the real node")
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..ros.interfaces import ensure
+    from ..ros.process import NodeProcess, stay_on_localhost
+
+    stay_on_localhost()
+    ensure()
+    precompile(tell)
+    problems = read_problems(SAMPLES)
+    tell("Starting the node.")
+    with NodeProcess() as node:
+        return show_table(node.name, problems)
+
+
+def show_table(planner: str, problems: Sequence[Problem]) -> int:
+    from ..ros.conversions import status_name
+
+    print(f"{len(problems)} synthetic samples of the paper's shape, replayed from a bag")
+    print(
+        ROW.format(
+            "sample", "stops", "distance [m]", "status", "solve [ms]", "greedy [m]", "greedy [%]"
+        )
+    )
+    rows, proven = [], 0
+    for problem, plan in zip(problems, replayed_plans(planner, problems), strict=True):
+        greedy = solve(problem, "greedy").cost or 0.0
+        rows.append(
+            (
+                len(problem.stops),
+                plan.cost,
+                1000 * plan.solve_time,
+                greedy,
+                100 * (greedy / plan.cost - 1),
+            )
+        )
+        proven += plan.status == plan.OPTIMAL
+        print_row(plan.mission_id, status_name(plan), *rows[-1])
+    print_row("mean", "", *map(mean, zip(*rows, strict=True)))
+    print(f"{proven} of {len(rows)} plans are proven optimal.")
+    return 0
+
+
+def print_row(
+    name: str, status: str, stops: float, cost: float, time: float, greedy: float, excess: float
+) -> None:
+    cells = (
+        f"{stops:.2g}",
+        f"{cost:.6f}",
+        status,
+        f"{time:.2f}",
+        f"{greedy:.4f}",
+        f"{excess:+.1f}",
+    )
+    print(ROW.format(name, *cells), flush=True)
+
+
+def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
+    """Write a bag, play it a mission at a time, and yield each mission's last plan from ~/plan."""
+    from ..formats.bags import read_stops, write_bag
+    from ..ros import qos
+    from ..ros.link import Link
+    from ..ros.messages import msg
+
+    with tempfile.TemporaryDirectory() as folder:
+        tell(f"Wrote a bag of {write_bag(Path(folder, 'samples'), problems, live=False)} stops.")
+        stops = iter(read_stops(Path(folder, "samples")))
+    plans: dict[tuple[str, int], Any] = {}
+
+    def keep(plan: Any) -> None:
+        plans[plan.mission_id, plan.revision] = plan
+
+    with Link(planner) as link:
+        link.node.create_subscription(msg.Plan, f"{planner}/plan", keep, qos.LATCHED)
+        publisher = link.stop_publisher(f"{planner}/stops", 30)
+        for problem in problems:
+            for _ in problem.stops:
+                publisher.publish(next(stops).data)
+            last = (problem.name, len(problem.stops))  # Each stop adds one to the revision.
+            link.wait(partial(plans.get, last), 30, f"No plan for {problem.name} came")
+            yield plans[last]

@@ -1,0 +1,19 @@
+"""`jra-planner node`."""
+
+import argparse
+from typing import Any
+
+from .options import add_command
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(
+        commands, "node", run, "run the planner node, for machines without ros2 run"
+    )
+    parser.usage = "jra-planner node [--ros-args --params-file FILE -p NAME:=VALUE ...]"
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..ros.main import main
+
+    return main(options.ros_arguments)

@@ -1,0 +1,61 @@
+"""Options that several commands share."""
+
+import argparse
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ..formats import read_problems
+from ..precompile import precompile
+from ..problem import Problem
+from ..solve import warm_up
+from ..solvers import SOLVERS, load_solver
+
+Run = Callable[[argparse.Namespace], int]
+
+
+def add_command(commands: Any, name: str, run: Run, summary: str) -> argparse.ArgumentParser:
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    parser.set_defaults(run=run)
+    return parser
+
+
+def add_file(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="problems, as JSON or JSON Lines")
+
+
+def problems_of(options: argparse.Namespace) -> list[Problem]:
+    return read_problems(options.file)
+
+
+def add_solver(parser: argparse.ArgumentParser) -> None:
+    choices = "; ".join(f"{name}: {summary}" for name, summary in SOLVERS.items())
+    parser.add_argument("--solver", default="auto", metavar="S", help=choices)
+    add_time_limit(parser)
+
+
+def add_time_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit", type=not_negative, metavar="T", help="seconds for each solve"
+    )
+
+
+def not_negative(text: str) -> float:
+    if not 0 <= (value := float(text)) < math.inf:
+        raise argparse.ArgumentTypeError(f"expected a number from 0 up, got {text}")
+    return value
+
+
+def tell(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def prepare(*solvers: str) -> None:
+    """Load the solvers now, so that neither solve times nor time limits include that."""
+    for name in solvers:
+        load_solver(name)
+    if "auto" in solvers:
+        precompile(tell)
+        warm_up()

@@ -1,0 +1,32 @@
+"""Shows a long solve's cost, bound and gap on a terminal."""
+
+import math
+import sys
+import time
+
+QUIET = 0.5  # Seconds before the first line, so that quick solves show none.
+
+
+class SolveProgress:
+    def __init__(self, name: str) -> None:
+        self._name, self._began = name or "solving", time.monotonic()
+        self._due = self._began + QUIET if sys.stderr.isatty() else math.inf
+        self._shown = False
+
+    def __call__(self, cost: float, bound: float) -> None:
+        if (now := time.monotonic()) >= self._due:
+            self._due, self._shown = now + 0.1, True
+            best = (
+                f"cost {cost:.6g}, gap {1 - bound / cost:.3%}"
+                if 0 < cost < math.inf
+                else "no plan yet"
+            )
+            line = f"{self._name[:24]}: {now - self._began:.0f} s, bound {bound:.6g}, {best}"
+            print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+
+    def __enter__(self) -> "SolveProgress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._shown:
+            print("\r\x1b[K", end="", file=sys.stderr, flush=True)

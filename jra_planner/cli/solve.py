@@ -1,0 +1,88 @@
+"""`jra-planner solve`."""
+
+import argparse
+import json
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event
+from typing import Any
+
+from ..errors import SolverError
+from ..plan import Plan
+from ..problem import Problem
+from ..solve import solve_within
+from ..solvers.contract import Budget
+from .options import add_command, add_file, add_solver, prepare, problems_of
+from .progress import SolveProgress
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, "solve", run, "plan each problem in a file")
+    add_file(parser)
+    add_solver(parser)
+    parser.add_argument(
+        "--json", action="store_true", help="print one plan a line, and nothing else"
+    )
+
+
+def run(options: argparse.Namespace) -> int:
+    problems = problems_of(options)
+    prepare(options.solver)
+    status = 0
+    with catching_interrupt() as interrupted:
+        for problem in problems:
+            plan = solve_visibly(problem, options, interrupted)
+            print_plan(plan, options.json)
+            status = max(status, int(plan.status == "infeasible"))
+            if interrupted.is_set():
+                break
+    return status
+
+
+@contextmanager
+def catching_interrupt() -> Iterator[Event]:
+    """The first Ctrl-C ends the solve with its best plan, and is raised after the block."""
+    interrupted = Event()
+
+    def interrupt(*_: Any) -> None:
+        interrupted.set()
+        signal.signal(signal.SIGINT, before)
+
+    before = signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield interrupted
+    finally:
+        signal.signal(signal.SIGINT, before)
+    if interrupted.is_set():
+        raise KeyboardInterrupt
+
+
+def solve_visibly(
+    problem: Problem, options: argparse.Namespace, cancel: Event | None = None
+) -> Plan:
+    with SolveProgress(problem.name) as progress:
+        try:
+            return solve_within(
+                problem, options.solver, Budget(options.time_limit, cancel, progress), None
+            )
+        except SolverError as error:
+            raise SolverError(f"{problem.name}: {error}" if problem.name else error) from error
+
+
+def print_plan(plan: Plan, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(plan.to_dict(), allow_nan=False), flush=True)
+        return
+    title = f"{plan.name or 'plan'}: {plan.status}"
+    if plan.cost is not None:
+        title += f", cost {plan.cost:.6g}"
+    if plan.status == "feasible" and plan.lower_bound is not None:
+        title += f", bound {plan.lower_bound:.6g}, gap {plan.gap:.3%}"
+    print(f"{title} ({plan.solver}, {1000 * plan.solve_time:.2f} ms)")
+    if plan.reason:
+        print(f"  {plan.reason}")
+    for step in plan.steps:
+        print(f"  stop {step.stop}: {step.item} -> {step.placeholder}")
+    for entry in plan.left_behind:
+        print(f"  stop {entry.stop}: {entry.item} is left behind: {entry.reason}")

@@ -1,0 +1,66 @@
+import subprocess
+
+import pytest
+from caller import Caller, NodeProcess, content, stop
+from command import JRA_PLANNER
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from reference import random_problem
+
+from jra_planner import solve
+from jra_planner.formats import read_problems
+from jra_planner.formats.bags import write_bag
+from jra_planner.share import SAMPLES
+
+EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+@pytest.fixture(scope="module")
+def demo_rows():
+    demo = subprocess.Popen([*JRA_PLANNER, "demo"], stdout=subprocess.PIPE, text=True)
+    output, _ = demo.communicate(timeout=600)
+    assert demo.returncode == 0
+    commands = subprocess.check_output(["ps", "-eww", "-o", "args"], text=True)
+    assert f"/jra_{demo.pid}_" not in commands  # The namespace of the demo's node.
+    return [line.split() for line in output.splitlines() if line.startswith("sample-")]
+
+
+def test_demo_prints_a_proven_row_for_each_sample(demo_rows):
+    for row, problem in zip(demo_rows, read_problems(SAMPLES), strict=True):
+        assert row[:4] == [
+            problem.name,
+            str(len(problem.stops)),
+            f"{solve(problem).cost:.6f}",
+            "optimal",
+        ]
+
+
+def test_demo_distances_equal_the_known_optima(demo_rows, cases):
+    optima = [optimum for _, optimum in cases("paper_like")]
+    assert [float(row[2]) for row in demo_rows] == pytest.approx(optima, abs=1e-6)
+
+
+@pytest.mark.parametrize("live", [False, True])
+def test_bag_played_twice_gives_the_same_plans(caller, tmp_path, live):
+    problem = random_problem(7, [3, 2, 4], 2, types=2)
+    write_bag(tmp_path / "bag", [problem], live)
+    plans = caller.listen(profile=EVERY_PLAN)
+    for count in (4, 7):
+        subprocess.run(
+            [*JRA_PLANNER, "replay", tmp_path / "bag", "--node", caller.planner], check=True
+        )
+        caller.until(lambda count=count: len(plans) == count)
+    assert [content(plan) for plan in plans[1:4]] == [content(plan) for plan in plans[4:]]
+    assert live or plans[-1].cost == pytest.approx(solve(problem).cost)
+
+
+def test_recorded_stops_that_loop_in_simulated_time_give_the_same_plans():
+    stops = [stop((0.4, k / 10), (0.1, 0.3), mission_id="loop") for k in range(3)]
+    for k, message in enumerate(stops):
+        message.header.stamp.sec = 100 + k
+    with NodeProcess(use_sim_time=True) as node, Caller(node) as caller:
+        plans = caller.listen(profile=EVERY_PLAN)
+        publisher = caller.stop_publisher(f"{node.name}/stops", 30)
+        for count, message in enumerate(stops * 2, 2):
+            publisher.publish(message)
+            caller.until(lambda count=count: len(plans) == count)
+    assert [content(plan) for plan in plans[1:4]] == [content(plan) for plan in plans[4:]]
