@@ -1,11 +1,14 @@
+import csv
 import json
 import subprocess
 import sys
+from dataclasses import replace
 
+import matplotlib
 import pytest
 from reference import random_problem
 
-from jra_planner import solve
+from jra_planner import Problem, solve
 
 
 @pytest.fixture
@@ -55,3 +58,35 @@ def test_independent_checker_finds_every_plan_proven(run, shared, tmp_path, name
     )
     count = len(problems.read_text().splitlines())
     assert verdict == f"{count} plans, {count} proven, 0 at fault\n"
+
+
+def test_benchmark_gives_the_papers_columns_and_a_safe_csv(run, file_of, tmp_path):
+    problems = [replace(random_problem(k, [3, 2, k], 1), name=f"=cmd{k}") for k in (2, 3)]
+    table = tmp_path / "table.csv"
+    status, out, _ = run(
+        "benchmark", file_of(*problems), "--solvers", "auto,shaking", "--csv", table
+    )
+    first, second, mean, deviation = csv.DictReader(table.read_text().splitlines())
+    optimum, greedy = (solve(problems[0], solver).cost for solver in ("auto", "greedy"))
+    assert (status, first["sample"], first["Nss"], second["Nss"]) == (0, "'=cmd2", "24", "72")
+    assert float(first["shaking [m]"]) == float(first["auto [m]"]) == pytest.approx(optimum)
+    assert float(first["greedy error [%]"]) == pytest.approx(100 * (greedy - optimum) / optimum)
+    assert (float(mean["Nss"]), float(deviation["Nss"])) == pytest.approx((48, 24 * 2**0.5))
+    assert f"{optimum:.4f}" in out
+
+
+def test_benchmark_goes_on_when_a_solver_refuses(run, file_of):
+    status, out, error = run(
+        "benchmark", file_of(random_problem(0, [20])), "--solvers", "auto,shaking"
+    )
+    assert status == 0 and "2.43e+18" in out and "shaking would have to try" in error
+
+
+def test_plot_draws_ids_as_typed_and_a_colour_for_each_stop(run, file_of, tmp_path):
+    stops = [[{"id": r"$\bad{ 5$", "position": [1, 1]}], [{"position": [2, 1]}]]
+    problem = Problem([0, 0], [{"position": [0, 1]}, {"position": [1, 0]}], stops, name="$a_$")
+    with matplotlib.rc_context({"svg.fonttype": "none"}):
+        assert run("plot", file_of(problem), "-o", tmp_path / "route.svg")[0] == 0
+    picture = (tmp_path / "route.svg").read_text()
+    assert r">1: $\bad{ 5$<" in picture and ">$a_$: " in picture
+    assert "#1f77b4" in picture and "#ff7f0e" in picture

@@ -6,7 +6,7 @@ import sys
 
 from .. import __version__
 from ..errors import PlannerError
-from . import bags, demo, node, solve
+from . import bags, benchmark, demo, node, plot, solve
 
 INTERRUPTED = 130
 
@@ -19,7 +19,7 @@ def main(arguments: list[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
-    for module in (demo, solve, bags, node):
+    for module in (demo, solve, plot, benchmark, bags, node):
         module.add_commands(commands)
     # What follows --ros-args is for ROS.
     ours = (

@@ -9,6 +9,10 @@ from .contract import Solver
 
 SOLVERS = {
     "auto": "the default: compiled, exact, and needs no MIP library",
+    "gurobi": "the layered MIP on Gurobi",
+    "mip": "the layered MIP on SCIP",
+    "paper": "the paper's own MIP, on Gurobi if its licence allows and else on SCIP",
+    "shaking": "the paper's exact baseline: every order, one assignment each",
     "greedy": "items in the order given, each to the nearest free placeholder",
 }
 

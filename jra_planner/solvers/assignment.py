@@ -4,9 +4,11 @@ SciPy has this too, but kernels cannot call it, and it neither takes prices nor 
 Invariant: every assigned row holds a column that is cheapest for it, prices included.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ..costs import Indices, Matrix, Vector
+from ..costs import Indices, Matrix, Route, Vector
 from .compiled import inner_kernel, kernel, lesser
 
 
@@ -62,3 +64,39 @@ def assign_rows(costs: Matrix, begin: int, end: int, prices: Vector, owner: Indi
         if augment(costs, row, prices, owner, reach, came_from) == np.inf:
             return False
     return True
+
+
+class Best(NamedTuple):
+    """The best route so far."""
+
+    order: Indices
+    via: Indices
+    cost: Vector  # One entry, so that kernels can change it.
+
+    @classmethod
+    def empty(cls, picks: int) -> "Best":
+        return cls(np.empty(picks, np.int64), np.empty(picks, np.int64), np.full(1, np.inf))
+
+    def route(self) -> Route | None:
+        return Route(self.order, self.via) if self.cost[0] < np.inf else None
+
+
+@kernel
+def offer(first: Vector, place: Matrix, fetch: Matrix, order: Indices, best: Best) -> None:
+    """Assign placeholders to an order (goal included), and keep the route if it is the best."""
+    n, m = len(order) - 1, place.shape[1]
+    costs, prices, owner = np.empty((n, m)), np.zeros(m), np.full(m, -1)
+    for k in range(n):
+        for p in range(m):
+            costs[k, p] = place[order[k], p] + fetch[order[k + 1], p]
+    if not assign_rows(costs, 0, n, prices, owner):
+        return
+    cost = first[order[0]]
+    for p in range(m):
+        if owner[p] >= 0:
+            cost += costs[owner[p], p]
+    if cost < best.cost[0]:
+        best.cost[0] = cost
+        for p in range(m):
+            if owner[p] >= 0:
+                best.order[owner[p]], best.via[owner[p]] = order[owner[p]], p

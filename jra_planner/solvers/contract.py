@@ -1,5 +1,6 @@
 """What every solver is given, and what it gives back."""
 
+import copy
 import math
 import time
 from collections.abc import Callable
@@ -51,6 +52,12 @@ class Budget:
     def raise_if_cancelled(self) -> None:
         if self._cancel is not None and self._cancel.is_set():
             raise CancelledError
+
+    def in_units(self, unit: float) -> "Budget":
+        """The same budget, for a solver whose costs were divided by `unit`."""
+        scaled = copy.copy(self)
+        scaled._progress = lambda cost, bound: self.report(cost * unit, bound * unit)
+        return scaled
 
     def report(self, cost: float, bound: float) -> None:
         if self._progress is not None:

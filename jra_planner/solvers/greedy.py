@@ -26,11 +26,12 @@ def cheapest_legs(legs: Legs) -> float:
 def nearest_route(legs: Legs) -> Route | None:
     """The plain greedy route, or None at a dead end."""
     taken, picked = np.zeros(legs.place.shape[1]), set()
-    order, via = [], []
+    order: list[int] = []
+    via: list[int] = []
     for i, item in enumerate(legs.item.tolist()):
         if item not in picked and len(order) < legs.picks:
             costs = legs.place[i] + taken
-            if costs[p := costs.argmin()] < np.inf:
+            if costs[p := int(costs.argmin())] < np.inf:
                 taken[p] = np.inf
                 picked.add(item)
                 order.append(i)
@@ -61,6 +62,6 @@ def _careful_route(legs: Legs, budget: Budget) -> Route | None:
     return _whole(legs, order, via)
 
 
-def _whole(legs: Legs, order: list[int], via: list) -> Route | None:
+def _whole(legs: Legs, order: list[int], via: list[int]) -> Route | None:
     route = Route(np.array(order, np.int64), np.array(via, np.int64))
     return route if len(order) == legs.picks and legs.cost(route) < np.inf else None

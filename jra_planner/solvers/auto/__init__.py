@@ -7,12 +7,13 @@ rather than timed, so that equal input gives an equal plan.
 
 import numpy as np
 
-from ...costs import Legs, Route
+from ...costs import Legs
 from ...matching import matched_route
+from ..assignment import Best
 from ..contract import Budget, Result
 from ..greedy import cheapest_legs, nearest_route
 from .branch_and_cut import branch_and_cut
-from .small_stops import TOLERANCE, Best, solve_small_stops
+from .small_stops import TOLERANCE, solve_small_stops
 
 LARGEST_SMALL_STOP = 11
 _SPELL = 2e8  # Additions in one call of the kernel, which cannot be interrupted: about 30 ms.
@@ -36,7 +37,7 @@ def search_small_stops(legs: Legs, budget: Budget) -> Result:
     if max(sizes) > LARGEST_SMALL_STOP:
         return Result(None, 0.0)
     work_per_round = sum([2 * k * k * m + (k * k << k) for k in sizes])
-    best = Best(np.empty(n, np.int64), np.empty(n, np.int64), np.full(1, np.inf))
+    best = Best.empty(n)
     prices, bound = np.zeros(m), 0.0
     for rounds, nodes in _spells(n):
         if rounds * work_per_round + n * n * m > _SPELL:
@@ -47,7 +48,7 @@ def search_small_stops(legs: Legs, budget: Budget) -> Result:
         bound = max(bound, found)
         if bound >= best.cost[0] * (1 - TOLERANCE) or budget.spent():
             break
-    return Result(Route(best.order, best.via) if best.cost[0] < np.inf else None, bound)
+    return Result(best.route(), bound)
 
 
 def _spells(n: int) -> list[tuple[int, int]]:

@@ -90,8 +90,8 @@ def evaluate(model: Model, duals: Vector) -> tuple[float, Vector]:
     crossed = model.cross_row[tails[model.stop[tails] != model.stop[heads]]]
     due = np.concatenate([model.leave_row[picked], model.enter_row[picked], crossings])
     due = np.append(due, model.enter_row[n])
-    met = [model.leave_row[tails], model.enter_row[heads], crossed[crossed >= 0]]
-    met = np.concatenate([*met, model.enter_row[opening : opening + 1]])
+    by_links = [model.leave_row[tails], model.enter_row[heads], crossed[crossed >= 0]]
+    met = np.concatenate([*by_links, model.enter_row[opening : opening + 1]])
     value = costs[used].sum() + openings[opening] + duals[due].sum()
     duals[:m] = np.minimum(costs, costs[used].max())
     duals[model.leave_row[n + 1]] = openings[opening]

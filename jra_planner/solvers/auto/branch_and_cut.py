@@ -5,13 +5,13 @@ and one assignment problem finds the best placeholders for it.
 """
 
 import heapq
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
 
-from ...costs import Legs, Matrix, Route
+from ...costs import Legs, Route
 from ..contract import Budget, Result
+from ..scaling import RESCALE, at_unit_scale
 from .ascent import ascend
 from .branching import Brancher
 from .extra_rows import Pair
@@ -22,7 +22,6 @@ from .rounding import round_to_order
 from .support import Support
 
 TOLERANCE = 3e-7
-RESCALE = 0.02  # Start afresh once a route costs this share of the first, as penalties can cause.
 ASCENT_ROUNDS = 200
 FIRST_LINKS, LATER_LINKS = 10, 3  # For each item, in one round of pricing.
 TAILING_OFF = 0.1  # Branch once three rounds of cuts close less than this share of the gap.
@@ -32,39 +31,16 @@ Node = tuple[float, int, dict[Pair, int]]  # Bound, tie-break, decisions.
 
 def branch_and_cut(legs: Legs, route: Route | None, bound: float, budget: Budget) -> Result:
     """Improve on a route, if there is one, and on a bound."""
-    while True:
-        if route is None:
-            costs = (legs.first[None], legs.place, legs.fetch)
-            ceiling = sum(c.max(axis=1, where=c < np.inf, initial=0.0).sum() for c in costs)
-        elif (ceiling := legs.cost(route)) * (1 - TOLERANCE) <= bound:
-            return Result(route, bound)
-        unit = float(ceiling) / legs.picks or 1.0
-        result = Tree(_scaled(legs, unit), route, bound / unit, unit, budget).search()
-        route, bound = result.route, result.bound * unit
-        if route is None or legs.cost(route) > 2 * RESCALE * ceiling or budget.spent():
-            return Result(route, bound)
 
+    def attempt(scaled: Legs, route: Route | None, unit: float) -> Result:
+        return Tree(scaled, route, bound / unit, budget.in_units(unit)).search()
 
-def _scaled(legs: Legs, unit: float) -> Legs:
-    """The simplex's tolerances are absolute, so a link is made to cost about 1.
-
-    A leg that is dearer than a whole known route is of no use, and is capped.
-    """
-
-    def scaled(costs: Matrix) -> Matrix:
-        costs = costs / unit
-        return np.minimum(costs, 2.0 * legs.picks, out=costs, where=costs < np.inf)
-
-    return replace(
-        legs, first=scaled(legs.first), place=scaled(legs.place), fetch=scaled(legs.fetch)
-    )
+    return at_unit_scale(legs, route, budget, attempt)
 
 
 class Tree:
-    def __init__(
-        self, legs: Legs, route: Route | None, bound: float, unit: float, budget: Budget
-    ) -> None:
-        self._model, self._unit, self._budget = build_model(legs), unit, budget
+    def __init__(self, legs: Legs, route: Route | None, bound: float, budget: Budget) -> None:
+        self._model, self._budget = build_model(legs), budget
         self._best = Incumbent(legs, self._model, route, budget)
         ascended, duals = ascend(self._model, self._cutoff, ASCENT_ROUNDS, budget)
         self._queue: list[Node] = [(max(bound, ascended), 0, {})]
@@ -125,7 +101,7 @@ class Tree:
                 duals = relaxation.program.duals
                 self._best.offer_order(round_to_order(self._model, support, duals), duals)
                 relaxation.eliminate(self._cutoff)
-            self._budget.report(self._best.cost * self._unit, self._least_bound(bound) * self._unit)
+            self._budget.report(self._best.cost, self._least_bound(bound))
             if not (support and converged):
                 if not relaxation.add_links(LATER_LINKS) and support:
                     return bound, support  # Only rounding is left between the two bounds.

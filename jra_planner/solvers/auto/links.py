@@ -83,10 +83,23 @@ def build_model(legs: Legs) -> Model:
     rows = np.full(len(seen), -1)
     rows[seen > 1] = new_rows(seen[seen > 1] - 1, seen[seen > 1] - 1 + partial)
     item_row[:] = rows[legs.item]
+    stop = np.append(legs.stop, [stops, -1])
     return Model(
-        *(legs.first, legs.place, legs.fetch, np.append(legs.stop, [stops, -1]), legs.item),
-        *(edges, legs.picks, directed, leave_row, enter_row, cross_row, item_row, count_row),
-        *(np.concatenate(low), np.concatenate(high)),
+        legs.first,
+        legs.place,
+        legs.fetch,
+        stop,
+        legs.item,
+        edges,
+        legs.picks,
+        directed,
+        leave_row,
+        enter_row,
+        cross_row,
+        item_row,
+        count_row,
+        np.concatenate(low),
+        np.concatenate(high),
     )
 
 

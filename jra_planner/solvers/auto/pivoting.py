@@ -6,7 +6,7 @@ With finite bounds any basis is dual feasible once each nonbasic variable sits a
 its reduced cost favours, so rows, columns and bounds may change freely between calls.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from ...costs import Indices, Matrix, Vector
 from ..compiled import inner_kernel, kernel
 
 SOLVED, CUT_OFF, UNFINISHED, DRIFTED = range(4)
+NONE: Any = np.int64(-1)  # With a plain -1, numba would compile each callee twice.
 PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 1e-9
 SMALLEST_PIVOT = 1e-7
@@ -117,7 +118,7 @@ def refactor(t: Tableau) -> None:
     for variable in wanted:
         if variable >= rows:
             solve_column(t, variable, column)
-            position, largest = np.int64(-1), SMALLEST_PIVOT
+            position, largest = NONE, SMALLEST_PIVOT
             for k in range(rows):
                 if not taken[k] and abs(column[k]) > largest:
                     position, largest = k, abs(column[k])
@@ -193,7 +194,7 @@ def restart(t: Tableau, side: Vector, weights: Vector) -> float:
 @inner_kernel
 def leaving_position(t: Tableau, weights: Vector) -> tuple[int, float]:
     """Steepest edge: the basic variable furthest out for its row's length, and how far."""
-    position, excess, steepest = np.int64(-1), 0.0, 0.0
+    position, excess, steepest = NONE, 0.0, 0.0
     basis, value, lower, upper = t.basis, t.value, t.lower, t.upper
     for k in range(len(basis)):
         v = basis[k]
@@ -233,7 +234,7 @@ def ratio_test(
         limit = np.inf
         for v in queue[flips:count]:
             limit = min(limit, (max(reduced[v] * side[v], 0.0) + DUAL_TOLERANCE) / abs(row[v]))
-        entering, passed, drop = np.int64(-1), flips, 0.0
+        entering, passed, drop = NONE, flips, 0.0
         for k in range(flips, count):
             v = queue[k]
             if reduced[v] * side[v] <= limit * abs(row[v]) * (1 + 1e-14):
@@ -245,7 +246,7 @@ def ratio_test(
         if slope - drop <= PRIMAL_TOLERANCE:
             return entering, flips, slope
         flips, slope = passed, slope - drop
-    return np.int64(-1), flips, slope
+    return NONE, flips, slope
 
 
 @inner_kernel

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...costs import Indices, Route, Vector
 from ..contract import Budget
+from ..min_cuts import violated_sets
 from . import links
 from .blossoms import find_blossoms
-from .extra_rows import ExtraRows, Pair
+from .extra_rows import ExtraRows, NewRows, Pair
 from .links import Model
 from .pivoting import SOLVED
 from .simplex import LinearProgram
-from .subtours import find_subtours
 from .support import Support
 
 LINKS_PER_PAIR = 3  # The most that one round of pricing adds.
@@ -81,7 +81,9 @@ class Relaxation:
 
     def add_cuts(self, support: Support) -> bool:
         """Add cuts that `support` violates. Return whether there were any."""
-        rows = find_subtours(self.model.stop, support)
+        rows = NewRows.of_subtours(
+            *violated_sets(self.model.stop, *support[:3], 2 * support.picked)
+        )
         if not len(rows.limits):
             rows = find_blossoms(support)
         if len(rows.limits):

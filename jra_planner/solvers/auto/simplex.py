@@ -5,6 +5,8 @@ a library call costs more than its pivots. No proof rests on it: `relaxation` de
 from the duals alone, and that bound is valid for any duals at all.
 """
 
+from typing import Any
+
 import numpy as np
 
 from ...costs import Indices, Mask, Vector
@@ -13,6 +15,7 @@ from . import pivoting
 from .pivoting import DRIFTED, UNFINISHED, Tableau
 
 _DRIFT = 2e-8  # The rounding error at which the inverse is rebuilt.
+_BY_VARIABLE = ("cost", "lower", "upper", "value", "reduced")
 _STATE = ("value", "basis", "inverse")
 
 
@@ -25,7 +28,10 @@ class LinearProgram:
         self.rows = rows
         self.pivots = 0
         self._t = Tableau(
-            *[nothing] * 4,
+            column_start=nothing,
+            column_rows=nothing,
+            row_start=nothing,
+            row_variables=nothing,
             cost=np.where(low == high, duals, 0.0),
             lower=-high,
             upper=-low,
@@ -65,8 +71,10 @@ class LinearProgram:
 
     def set_matrix(self, start: Indices, ones: Indices, new_rows: Indices | None = None) -> None:
         """Give the ones of each column. `new_rows` were empty until now."""
-        by_rows = pivoting.transpose(start, ones, self.rows)
-        self._t = Tableau(start, ones, *by_rows, *self._t[4:])
+        row_start, variables = pivoting.transpose(start, ones, self.rows)
+        self._t = self._t._replace(
+            column_start=start, column_rows=ones, row_start=row_start, row_variables=variables
+        )
         if new_rows is not None:
             pivoting.absorb_rows(self._t, new_rows)
 
@@ -77,8 +85,8 @@ class LinearProgram:
         """Basic columns must be kept."""
         keep = np.concatenate([np.ones(self.rows, np.bool_), keep])
         t = self._t
-        basis = (keep.cumsum() - 1)[t.basis]
-        self._t = Tableau(*t[:4], *(v[keep] for v in t[4:9]), basis, t.inverse, t.duals)
+        kept = {name: getattr(t, name)[keep] for name in _BY_VARIABLE}
+        self._t = t._replace(basis=(keep.cumsum() - 1)[t.basis], **kept)
 
     def add_empty_rows(self, count: int) -> None:
         old, self.rows = self.rows, self.rows + count
@@ -128,8 +136,8 @@ class LinearProgram:
     def _insert(self, index: int, costs: Vector, upper: float) -> None:
         t, zeros = self._t, np.zeros(len(costs))
         fills = (costs, zeros, zeros + upper, zeros, zeros)
-        grown = [
-            np.concatenate([v[:index], new, v[index:]])
-            for v, new in zip(t[4:9], fills, strict=True)
-        ]
-        self._t = Tableau(*t[:4], *grown, *t[9:])
+        grown: dict[str, Any] = {}
+        for name, new in zip(_BY_VARIABLE, fills, strict=True):
+            old = getattr(t, name)
+            grown[name] = np.concatenate([old[:index], new, old[index:]])
+        self._t = t._replace(**grown)

@@ -6,46 +6,15 @@ assignment of its links to distinct placeholders, plus the table's priced cost f
 all prices. That is valid for the same reason as the bound in `held_karp`.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ...costs import Indices, Matrix, Vector
-from ..assignment import assign_rows, augment
+from ..assignment import Best, augment, offer
 from ..compiled import inner_kernel, kernel
 from .held_karp import Tables, best_order, cheapest_links, choices_after, empty_tables, fill_rest
 
 TOLERANCE = 1e-9
-
-
-class Best(NamedTuple):
-    """The best route so far."""
-
-    order: Indices
-    via: Indices
-    cost: Vector  # One entry, so that kernels can change it.
-
-
-@kernel
-def offer(first: Vector, place: Matrix, fetch: Matrix, order: Indices, best: Best) -> None:
-    """Assign placeholders to an order (goal included), and keep the route if it is the best."""
-    n, m = place.shape
-    costs, prices, owner = np.empty((n, m)), np.zeros(m), np.full(m, -1)
-    for k in range(n):
-        for p in range(m):
-            costs[k, p] = place[order[k], p] + fetch[order[k + 1], p]
-    if not assign_rows(costs, np.int64(0), n, prices, owner):
-        return
-    cost = first[order[0]]
-    for p in range(m):
-        if owner[p] >= 0:
-            cost += costs[owner[p], p]
-    if cost < best.cost[0]:
-        best.cost[0] = cost
-        for p in range(m):
-            if owner[p] >= 0:
-                best.order[owner[p]], best.via[owner[p]] = order[owner[p]], p
 
 
 @inner_kernel

@@ -17,7 +17,8 @@ class Support(NamedTuple):
         """With each pair listed once."""
         nodes = len(self.picked) + 2
         keys, which = np.unique(self.tails * nodes + self.heads, return_inverse=True)
-        return Support(keys // nodes, keys % nodes, np.bincount(which, self.values), self.picked)
+        values = np.bincount(which, self.values).astype(np.float64)
+        return Support(keys // nodes, keys % nodes, values, self.picked)
 
     def undirected(self) -> "Support":
         """With both directions of a pair added up, and the smaller node as its tail."""

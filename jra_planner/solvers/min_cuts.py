@@ -6,23 +6,17 @@ its anchor is passed over. Links never go back, so sets that span stops add noth
 
 import numpy as np
 
-from ...costs import Indices, Mask, Vector
-from ..compiled import kernel
-from .extra_rows import NewRows
-from .support import Support
+from ..costs import Indices, Mask, Vector
+from .compiled import kernel
 
 VIOLATION = 1e-3
 
 
-def find_subtours(stop: Indices, support: Support) -> NewRows:
-    return NewRows.of_subtours(*separate(stop, *support[:3], 2 * support.picked))
-
-
 @kernel
-def separate(
+def violated_sets(
     stop: Indices, tails: Indices, heads: Indices, values: Vector, demand: Vector
 ) -> tuple[Mask, Indices]:
-    """Violated sets, as rows over all nodes, and their anchors. `demand` is per sighting."""
+    """The sets, as rows over all nodes, and their anchors. The first nodes have a `demand`."""
     nodes, n = len(stop), len(demand)
     # Arc 2k runs along pair k and arc 2k + 1 against it.
     newest, older = np.full(nodes, -1), np.empty(2 * len(tails), np.int64)

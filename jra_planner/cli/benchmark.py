@@ -1,0 +1,131 @@
+"""`jra-planner benchmark`: the paper's Table 1, for any problems."""
+
+import argparse
+import contextlib
+import csv
+import statistics
+from collections.abc import Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from ..costs import sightings_of
+from ..errors import InputError, SolverError, SolverUnavailableError
+from ..plan import Plan
+from ..problem import Problem
+from ..solve import solve
+from .options import add_command, add_file, add_time_limit, prepare, problems_of, tell
+
+DEFAULT_SOLVERS = ("auto", "gurobi", "mip", "shaking")
+Row = dict[str, Any]
+
+
+def add_commands(commands: Any) -> None:
+    parser = add_command(commands, "benchmark", run, "compare solvers, as in the paper's Table 1")
+    add_file(parser)
+    parser.add_argument(
+        "--solvers", metavar="S,S", help=f"default: those installed of {','.join(DEFAULT_SOLVERS)}"
+    )
+    add_time_limit(parser)
+    parser.add_argument("--csv", type=Path, metavar="OUT", help="also write the table to this file")
+
+
+def run(options: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    problems = problems_of(options)
+    if options.csv and options.csv.resolve() == options.file.resolve():
+        raise InputError(f"--csv would overwrite the problems in {options.file}")
+    solvers = [*dict.fromkeys([*available(options.solvers), "greedy"])]
+    # Opened first, so that a bad path does not cost a long run.
+    with (
+        open(options.csv, "w", newline="", encoding="utf-8")
+        if options.csv
+        else contextlib.nullcontext() as out
+    ):
+        plans: list[dict[str, Plan]] = [{} for _ in problems]
+        notes = []
+        runs = [(solver, k) for solver in solvers for k in range(len(problems))]
+        for solver, k in tqdm(runs, unit="solve", disable=None, leave=False):
+            try:
+                plans[k][solver] = solve(problems[k], solver, options.time_limit)
+            except SolverError as error:
+                notes.append(f"{problems[k].name or k + 1}, {solver}: {error}")
+        rows = [row_of(k + 1, problem, plans[k], solvers) for k, problem in enumerate(problems)]
+        rows += summaries(rows)
+        if out:
+            csv.writer(out).writerows(
+                [list(rows[0]), *(map(csv_cell, row.values()) for row in rows)]
+            )
+    print_table(rows)
+    for note in notes:
+        tell(note)
+    return int(any(plan.status == "infeasible" for found in plans for plan in found.values()))
+
+
+def available(choice: str | None) -> list[str]:
+    solvers = []
+    for name in [name.strip() for name in choice.split(",")] if choice else DEFAULT_SOLVERS:
+        try:
+            prepare(name)
+            solvers.append(name)
+        except SolverUnavailableError as error:
+            if choice:
+                raise
+            tell(f"Leaving out '{name}': {error}")
+    return solvers
+
+
+def row_of(number: int, problem: Problem, plans: dict[str, Plan], solvers: Sequence[str]) -> Row:
+    from ..solvers.shaking import count_orders
+
+    costs = {solver: plans[solver].cost if solver in plans else None for solver in solvers}
+    best = min(
+        (cost for solver, cost in costs.items() if cost and solver != "greedy"), default=None
+    )
+    sightings = sightings_of(problem)
+    return {
+        "sample": problem.name or str(number),
+        **{f"{s} [s]": plans[s].solve_time if s in plans else None for s in solvers},
+        **{f"{solver} [m]": cost for solver, cost in costs.items()},
+        "greedy error [%]": 100 * (costs["greedy"] / best - 1)
+        if best and costs["greedy"]
+        else None,
+        "Nss": count_orders([k for k, _ in sightings], [item.id for _, item in sightings]),
+        "unproven": " ".join(
+            s for s, plan in plans.items() if plan.status == "feasible" and s != "greedy"
+        ),
+    }
+
+
+def summaries(rows: Sequence[Row]) -> list[Row]:
+    """Each column's mean and sample standard deviation, over the rows that have a value."""
+    mean, deviation = (dict.fromkeys(rows[0]) | {"sample": name} for name in ("mean", "std dev"))
+    for column in list(rows[0])[1:-1]:
+        # Nss can be past what a float holds.
+        values = [Decimal(row[column]) for row in rows if row[column] is not None]
+        mean[column] = statistics.mean(values) if values else None
+        deviation[column] = statistics.stdev(values) if len(values) > 1 else None
+    return [mean, deviation]
+
+
+def csv_cell(value: Any) -> str:
+    if value is None or not isinstance(value, str):
+        return "" if value is None else f"{Decimal(value):.12g}"
+    # A spreadsheet would run such text as a formula.
+    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
+def print_table(rows: Sequence[Row]) -> None:
+    def cell(column: str, value: Any) -> str:
+        if value is None or isinstance(value, str):
+            return "-" if value is None else value
+        if column == "Nss":
+            return f"{value:.0f}" if value < 10**12 else f"{Decimal(value):.2e}"
+        return f"{value:.5f}" if column.endswith("[s]") else f"{value:.4f}"
+
+    columns = [column for column in rows[0] if any(row[column] not in (None, "") for row in rows)]
+    lines = [columns, *([cell(column, row[column]) for column in columns] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        print("  ".join(text.rjust(width) for text, width in zip(line, widths, strict=True)))

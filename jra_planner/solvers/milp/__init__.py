@@ -1,0 +1,1 @@
+"""Mixed-integer programs, written once, and the libraries that solve them."""

@@ -1,0 +1,25 @@
+"""The paper's own MIP: on Gurobi where the licence allows, and on the open solver otherwise."""
+
+from importlib import import_module
+
+from ..costs import Legs
+from ..errors import SolverUnavailableError
+from .contract import Budget, Result
+from .milp.paper_model import PaperModel
+from .milp.program import Answer, Program, solve_with
+
+
+def solve(legs: Legs, budget: Budget) -> Result:
+    return solve_with(PaperModel, _first_available, legs, budget)
+
+
+def _first_available(program: Program) -> Answer:
+    refusals = []
+    for backend in ("on_gurobi", "on_scip"):
+        try:
+            answer: Answer = import_module(f".milp.{backend}", __package__).solve(program)
+        except SolverUnavailableError as error:
+            refusals.append(str(error))
+        else:
+            return answer
+    raise SolverUnavailableError(" ".join(["The solver 'paper' needs Gurobi or SCIP.", *refusals]))
