@@ -68,7 +68,7 @@ def shortage(legs: Legs, sightings: Sequence[Sighting], placeholders: Sequence[P
     subject = f"{_counted(len(items), 'item')}{kind} ({_listed(list(items))})"
     if not wanted.any():
         return f"{subject}, but no placeholder accepts it, is open at its stop and is in reach"
-    names = [placeholders[p].id for p in np.flatnonzero(wanted)]
+    names = [placeholders[p].id for p in np.flatnonzero(wanted).tolist()]
     room = _counted(len(names), "placeholder")
     return f"{subject}, but only {room} can take them ({_listed(names)})"
 

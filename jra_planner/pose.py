@@ -65,10 +65,11 @@ def _quaternion(value: Any) -> tuple[float, ...]:
 def _coordinate(axis: str, value: Any) -> float:
     if type(value) is not float and (isinstance(value, bool) or not isinstance(value, Real)):
         raise InputError(f"{axis} is {fields.shown(value)}, not a number")
-    if abs(value) <= limits.COORDINATE:
+    size: Any = abs(value)
+    if size <= limits.COORDINATE:
         return float(value) + 0.0  # Adding zero turns -0.0 into 0.0.
     if value != value:
         raise InputError(f"{axis} is NaN")
-    if abs(value) == math.inf:
+    if size == math.inf:
         raise InputError(f"{axis} is infinite")
     raise LimitError(f"{axis} is {fields.shown(value)}, but the limit is ±{limits.COORDINATE:g}")

@@ -59,9 +59,14 @@ def solve_within(problem: Problem, solver: str, budget: Budget, cost: CostFuncti
         for i, p in zip(result.route.order.tolist(), result.route.via.tolist(), strict=True)
     ]
     return Plan(
-        *(problem.name, status_of(solver, total, result.bound), total, result.bound),
-        *(budget.elapsed(), solver, tuple(steps)),
+        name=problem.name,
+        status=status_of(solver, total, result.bound),
+        cost=total,
+        lower_bound=result.bound,
+        solver=solver,
+        steps=tuple(steps),
         backend=result.backend,
+        solve_time=budget.elapsed(),
     )
 
 

@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 import jra_planner
 from jra_planner.cli import main
@@ -12,6 +12,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 settings.register_profile(
     "seeded",
     derandomize=True,
+    phases=[Phase.generate],  # Shrinking a failed solve takes minutes.
     database=None,
     deadline=None,
     suppress_health_check=list(HealthCheck),

@@ -30,7 +30,7 @@ class Outcome:
 
 
 HEDGED = "hedged: it keeps placeholders for the items that are still expected"
-KEPT = "the steps already published for this stop are kept, though others are now cheaper"
+KEPT = "the steps already published for this stop are kept, though others might now do better"
 
 
 def replan(state: State, settings: Settings, budget: Budget) -> State:
@@ -43,13 +43,14 @@ def replan(state: State, settings: Settings, budget: Budget) -> State:
         outcome = _plan_after(state, pinned, settings, budget)
         moves = pinned + outcome.moves
         started = pinned[: sum(1 for move in state.started if move.placeholder)]
-        if len(pinned) > len(started) and not (outcome.left or outcome.reason):
-            # `optimal` must also hold against changing the kept steps.
-            free = _plan_after(state, started, settings, budget)
-            best = _route_cost(state, started + free.moves, settings) - free.slack
-            outcome = replace(
-                outcome, slack=_route_cost(state, moves, settings) - best, reason=KEPT
+        if len(pinned) > len(started):
+            # The bound must also hold against changing the kept steps.
+            free = _plan_after(replace(state, expected_items=0), started, settings, budget)
+            slack = _route_cost(state, moves, settings) - _route_cost(
+                state, started + free.moves, settings
             )
+            slack = slack + free.slack if len(free.left) == len(outcome.left) else math.inf
+            outcome = replace(outcome, slack=slack, reason=outcome.reason or KEPT)
 
     cost = _route_cost(state, moves, settings)
     bound = min(cost, max(0.0, cost - outcome.slack))
@@ -60,11 +61,19 @@ def replan(state: State, settings: Settings, budget: Budget) -> State:
     if cost == math.inf:
         status, reason = "infeasible", UNREACHABLE
     elif outcome.left:
-        status, reason = "partial", f"{len(outcome.left)} of the open items cannot be placed"
+        status, reason = "partial", "; ".join(filter(None, ["not every open item fits", reason]))
     plan = Plan(
-        *(state.mission_id, status, *((cost, bound) if cost < math.inf else (None, None))),
-        *(budget.elapsed(), outcome.solver, tuple([move.to_step() for move in moves]), reason),
-        *(state.left + outcome.left, state.revision, outcome.backend),
+        name=state.mission_id,
+        status=status,
+        cost=cost if cost < math.inf else None,
+        lower_bound=bound if cost < math.inf else None,
+        solve_time=budget.elapsed(),
+        solver=outcome.solver,
+        steps=tuple([move.to_step() for move in moves]),
+        reason=reason,
+        left_behind=state.left_behind() + outcome.left,
+        revision=state.revision,
+        backend=outcome.backend,
     )
     # An item in hand that has been given a new placeholder is still a started step.
     in_hand = {move.item.id: move for move in state.started}
@@ -80,7 +89,7 @@ def _carried_over(state: State, plan: Plan) -> Outcome:
     slack = math.inf if plan.cost is None else plan.cost - (plan.lower_bound or 0.0)
     waiting = {item.id for _, item in state.waiting()} | {move.item.id for move in state.started}
     left = tuple(entry for entry in plan.left_behind if entry.item in waiting)
-    reason = plan.reason if plan.reason in (HEDGED, KEPT) else ""
+    reason = next((reason for reason in (HEDGED, KEPT) if reason in plan.reason), "")
     slack = 0.0 if plan.status == "optimal" and slack <= 1e-9 * (plan.cost or 0.0) else slack
     return Outcome(state.moves, slack, plan.solver, left, reason, plan.backend)
 
@@ -112,8 +121,8 @@ def _plan_after(
         if hedged is not None:
             route, reason, total = hedged, HEDGED, legs.cost(hedged)
     steps = zip(route.order.tolist(), route.via.tolist(), strict=True) if route else ()
-    moves = tuple([Move(*sightings[i], free[p].id) for i, p in steps])
-    left = ()
+    moves = tuple([Move(sightings[i][0], sightings[i][1], free[p].id) for i, p in steps])
+    left: tuple[LeftBehind, ...] = ()
     if len(moves) <= legs.item.max():
         placeable = {item.id for (_, item), fits in zip(sightings, fitting, strict=True) if fits}
         left = _left_behind(state, sightings, moves, placeable)

@@ -6,7 +6,7 @@ from .. import fields
 from ..errors import ConflictError, InputError, UnknownIdError
 from ..plan import LeftBehind
 from ..problem import Placeholder
-from .state import HISTORY, SKIPPED, Move, State
+from .state import SKIPPED, Move, State
 from .stops import reach
 
 OUTCOMES = ("started", "placed", "pick_failed", "skipped", "placeholder_blocked")
@@ -30,7 +30,7 @@ def report_step(
 
     move = _move_of(state, item)
     if outcome == "skipped":
-        left = (*state.left, LeftBehind(move.stop, item, SKIPPED))[-HISTORY:]
+        left = state.leaving([LeftBehind(move.stop, item, SKIPPED)])
         firm = state.firm and move.stop != state.reached
         return _without(state, item).revised(left=left, firm=firm, intact=False)
     if move.stop > state.reached:  # The arm works there, so the base has arrived.
@@ -53,7 +53,7 @@ def _is_settled(state: State, item: str, outcome: str, placeholder: str) -> bool
             if outcome in ("started", "placed") and placeholder in ("", move.placeholder):
                 return True
             raise ConflictError(f"item '{item}' already counts as placed in '{move.placeholder}'")
-    for entry in state.left:
+    for entry in state.left_behind():
         if entry.item == item:
             if outcome in ("skipped", "pick_failed"):
                 return True

@@ -63,6 +63,19 @@ class State:
         stops = enumerate(self.stops, self.first_open)
         return [(k, item) for k, stop in stops for item in stop if item.id not in gone]
 
+    def left_behind(self) -> tuple[LeftBehind, ...]:
+        """`left`, without the items that a later stop has brought back."""
+        if not self.left:
+            return ()
+        back = {item.id for _, item in self.waiting()}
+        back.update(move.item.id for move in self.placed + self.started)
+        return tuple(entry for entry in self.left if entry.item not in back)
+
+    def leaving(self, entries: list[LeftBehind]) -> tuple[LeftBehind, ...]:
+        """`left` with these entries, which replace older ones for the same items."""
+        items = {entry.item for entry in entries}
+        return (*(entry for entry in self.left if entry.item not in items), *entries)[-HISTORY:]
+
     def pinned(self) -> tuple[Move, ...]:
         """The steps that a new plan must begin with."""
         started = tuple(move for move in self.started if move.placeholder)
@@ -80,7 +93,11 @@ class State:
             return self.plan
         steps = tuple(move.to_step() for move in self.pinned())
         return Plan(
-            self.mission_id, "planning", steps=steps, left_behind=self.left, revision=self.revision
+            self.mission_id,
+            "planning",
+            steps=steps,
+            left_behind=self.left_behind(),
+            revision=self.revision,
         )
 
     def revised(self, **changes: Any) -> "State":

@@ -9,7 +9,7 @@ from .. import fields, limits
 from ..errors import ConflictError
 from ..plan import LeftBehind
 from ..problem import Item, fresh_ids, item_types, read_items, with_ids
-from .state import HISTORY, SKIPPED, State
+from .state import HISTORY, State
 
 Warn = Callable[[str], None]
 
@@ -46,9 +46,7 @@ def add_stop(
     earlier = {move.item.id for move in state.placed if move.stop != index}
     if repeats := [item.id for item in items if item.id in earlier]:
         warn(f"Already placed, so not planned again: {', '.join(repeats[:8])}.")
-    seen = {item.id for item in items}
-    left = tuple(e for e in state.left if e.item not in seen or e.reason == SKIPPED)
-    return replace(state, left=left)
+    return state
 
 
 def reach(state: State, index: int, unreported_steps: str) -> State:
@@ -88,7 +86,7 @@ def reach(state: State, index: int, unreported_steps: str) -> State:
         placed=(*state.placed, *done),
         started=(),
         failed=(),
-        left=(*state.left, *left)[-HISTORY:],
+        left=state.leaving(left),
         arm=poses[done[-1].placeholder] if done else state.arm,
         moves=moves,
         firm=state.intact,

@@ -98,7 +98,7 @@ class PlannerClient:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _call(self, name: str, **values: Any) -> Any:
+    def _call(self, name: str, /, **values: Any) -> Any:
         client, service = self._clients[name], f"{self._link.planner}/{name}"
         deadline = time.monotonic() + self.timeout
         self._link.wait(client.service_is_ready, self.timeout, f"{service} did not appear")

@@ -1,7 +1,7 @@
 """The border between messages and the core's values."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any, get_args
 
 from geometry_msgs import msg as geometry
@@ -88,53 +88,53 @@ def placeholder_to(entry: Placeholder) -> Any:
 
 
 class PlanWriter:
-    """Builds plan messages.
+    """Builds plan messages. Each is valid until the next is built, so send it at once.
 
-    Making the nested messages of a plan takes far longer than solving it. So stamped poses are
-    reused from plan to plan, and all share `header`, which is stamped anew before each is sent.
+    Making the nested messages of a plan takes longer than solving it, so they are reused.
     """
 
-    def __init__(self, base_frame: str) -> None:
-        self.header = Header(frame_id=base_frame)
-        self._stamped = functools.lru_cache(maxsize=1024)(self._stamp)
+    def __init__(self, base_frame: str, clock: Any) -> None:
+        self._header, self._clock = Header(frame_id=base_frame), clock
+        self._pose = functools.lru_cache(maxsize=256)(pose_to)
+        self._pool: list[Any] = []
 
     def mission_plan(self, state: State) -> Any:
         started = sum(1 for move in state.started if move.placeholder)
-        steps = self.steps(state.current_moves(), state.placeholders, started)
+        steps = self._steps(state.current_moves(), state.placeholders, started)
         return self._plan(state.current_plan(), steps, state.reached)
+
+    def placed_steps(self, state: State) -> list[Any]:
+        self._header.stamp = self._clock.now().to_msg()
+        return self._steps(state.placed, state.placeholders)
 
     def problem_plan(self, problem: Problem, plan: Plan) -> Any:
         seen = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
         moves = [
             Move(step.stop, seen[step.stop, step.item], step.placeholder) for step in plan.steps
         ]
-        return self._plan(plan, self.steps(moves, problem.placeholders), -1)
+        return self._plan(plan, self._steps(moves, problem.placeholders), -1)
 
-    def steps(
+    def _steps(
         self, moves: Sequence[Move], tray: Sequence[Placeholder], started: int = 0
     ) -> list[Any]:
-        poses: Mapping[str, Pose] = {placeholder.id: placeholder.pose for placeholder in tray}
-        return [
-            msg.Step(
-                stop=move.stop,
-                item_id=move.item.id,
-                placeholder_id=move.placeholder,
-                pick=self._stamped(move.item.pose),
-                place=self._stamped(poses[move.placeholder]),
-                started=k < started,
-            )
-            for k, move in enumerate(moves)
-        ]
-
-    def _stamp(self, pose: Pose) -> Any:
-        return geometry.PoseStamped(header=self.header, pose=pose_to(pose))
+        while len(self._pool) < len(moves):
+            self._pool.append(step := msg.Step())
+            step.pick.header = step.place.header = self._header
+        poses = {placeholder.id: placeholder.pose for placeholder in tray}
+        for k, (step, move) in enumerate(zip(self._pool, moves, strict=False)):
+            step.stop, step.item_id, step.placeholder_id = move.stop, move.item.id, move.placeholder
+            step.pick.pose = self._pose(move.item.pose)
+            step.place.pose = self._pose(poses[move.placeholder])
+            step.started = k < started
+        return self._pool[: len(moves)]
 
     def _plan(self, plan: Plan, steps: list[Any], reached: int) -> Any:
         left = [
             msg.LeftBehind(stop=e.stop, item_id=e.item, reason=e.reason) for e in plan.left_behind
         ]
+        self._header.stamp = self._clock.now().to_msg()
         return msg.Plan(
-            header=self.header,
+            header=self._header,
             mission_id=plan.name,
             revision=plan.revision,
             status=getattr(msg.Plan, plan.status.upper()),

@@ -77,7 +77,7 @@ def _build_once(source: Path, prefix: Path) -> None:
             *("cmake", "-S", ".", "-B", "out", "-DINTERFACES_ONLY=ON"),
             *("-DBUILD_TESTING=OFF", f"-DCMAKE_INSTALL_PREFIX={prefix}"),
             *(f"-DPython3_EXECUTABLE={sys.executable}", "-DPYTHON_INSTALL_DIR=python"),
-            *("-DCMAKE_INSTALL_RPATH=" + str(prefix / "lib"), "-DCMAKE_C_FLAGS=-O1"),
+            *("-DCMAKE_INSTALL_RPATH=" + str(prefix / "lib"), "-DCMAKE_C_FLAGS=-O1 -DNDEBUG"),
             *(["-GNinja"] if shutil.which("ninja", path=path) else []),
             *(wheels.cmake_arguments(build) if wheels.in_use() else []),
         ]

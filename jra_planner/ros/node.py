@@ -66,12 +66,13 @@ class PlannerNode(Node):
                 )
         self._wake = self.create_guard_condition(self._collect)
         self._mission = BackgroundMission(state, journal, self._wake.trigger)
-        self._writer = conversions.PlanWriter(config.base_frame)
+        self._writer = conversions.PlanWriter(config.base_frame, self.get_clock())
+        self._placed_writer = conversions.PlanWriter(config.base_frame, self.get_clock())
         self._woken = Future()
         self._solves, self._closing = ThreadPoolExecutor(2, "solve"), Event()
         self._detections: PoseArray | None = None
         self._opening_stop: Any = None
-        self._published: tuple[State, Any] | None = None
+        self._is_plan_due = True
 
     def rehearse(self) -> None:
         """Plan a made-up stop in private, so that the first real one finds everything loaded."""
@@ -174,7 +175,7 @@ class PlannerNode(Node):
 
     async def _get_plan(self, _request: Any, response: Any) -> None:
         state = self._mission.state
-        response.placed = self._writer.steps(state.placed, state.placeholders)
+        response.placed = self._placed_writer.placed_steps(state)
         response.blocked_placeholders = list(state.blocked)
 
     async def _solve(self, request: Any, response: Any) -> None:
@@ -201,7 +202,6 @@ class PlannerNode(Node):
             )
         while not job.done():
             await self._woken
-        self._writer.header.stamp = self.get_clock().now().to_msg()
         response.plan = self._writer.problem_plan(problem, job.result())
 
     # What they share
@@ -213,7 +213,7 @@ class PlannerNode(Node):
             except Exception as error:
                 response.error_code, response.error_msg = code_of(error), self._refuse(name, error)
             if name != "solve":
-                response.plan = self._plan_message()
+                response.plan = self._writer.mission_plan(self._mission.state)
             return response
 
         return reply
@@ -266,12 +266,14 @@ class PlannerNode(Node):
             self.get_logger().warning(warning)
 
     async def _change(self, state: State, waits: bool = True) -> None:
+        self._publish()  # The last change's plan, if this one came right behind it.
         is_news = state is not self._mission.state
         job = self._mission.change(state, self.config.settings, undoable=waits)
         if is_news:
             self._diagnostics.note_change()
             self._resume_waiting()
-        self._publish()
+        self._is_plan_due = True
+        self.executor.create_task(self._publish)  # After the reply, which someone is waiting for.
         while waits and self._mission.is_solving and not (job and job.error):
             await self._woken
         if job and job.error:
@@ -288,19 +290,12 @@ class PlannerNode(Node):
     def _resume_waiting(self) -> None:
         woken, self._woken = self._woken, Future()
         woken.set_result(None)
-        if self.executor:
-            self.executor.wake()
-
-    def _plan_message(self) -> Any:
-        state = self._mission.state
-        if self._published is None or self._published[0] is not state:
-            self._published = state, self._writer.mission_plan(state)
-        self._writer.header.stamp = self.get_clock().now().to_msg()
-        return self._published[1]
+        self.executor.wake()
 
     def _publish(self) -> None:
-        if self._mission.state.is_planned:
-            self._plans.publish(self._plan_message())
+        if self._is_plan_due and self._mission.state.is_planned:
+            self._is_plan_due = False
+            self._plans.publish(self._writer.mission_plan(self._mission.state))
 
     def _tick(self) -> None:
         self._markers.show(self._mission.state)

@@ -1,0 +1,98 @@
+"""A stop through the real node, beside an empty service. Also start-up time and memory."""
+
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+from common import memory, print_machine, timed
+
+from jra_planner.ros.messages import msg, srv  # isort: skip
+
+import rclpy
+from std_srvs.srv import Empty
+
+from jra_planner.formats import read_problems
+from jra_planner.processes import start_python
+from jra_planner.ros.conversions import item_to
+from jra_planner.ros.process import NodeProcess, stay_on_localhost
+from jra_planner.share import SAMPLES
+
+EMPTY_SERVER = """
+import rclpy, std_srvs.srv
+rclpy.init()
+node = rclpy.create_node("empty")
+node.create_service(std_srvs.srv.Empty, sys.argv[1], lambda request, response: response)
+rclpy.spin(node)
+"""
+
+
+def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: Any) -> None:
+    node = rclpy.create_node("latency")
+    executor = rclpy.executors.SingleThreadedExecutor()
+    executor.add_node(node)
+
+    def call(client: Any, **values: Any) -> float:
+        request = client.srv_type.Request(**values)
+        began = time.perf_counter()
+        executor.spin_until_future_complete(future := client.call_async(request))
+        elapsed = time.perf_counter() - began
+        assert not getattr(future.result(), "error_code", 0)
+        return 1000 * elapsed
+
+    with NodeProcess(**parameters) as planner:
+        server = start_python(EMPTY_SERVER, f"{planner.name}/empty", stderr=subprocess.DEVNULL)
+        kinds = {"empty": Empty, "start_mission": srv.StartMission, "add_stop": srv.AddStop}
+        empty, start, add = (node.create_client(k, f"{planner.name}/{n}") for n, k in kinds.items())
+        assert all(client.wait_for_service(30) for client in (empty, start, add))
+        time.sleep(0.5)
+        empties, stops, lasts = [], [], []
+        for problem in read_problems(SAMPLES) * 3:
+            call(start, expected_items=expected_items)
+            for items in problem.stops:
+                empties.append(call(empty))
+                stops.append(
+                    call(add, stop=msg.Stop(items=list(map(item_to, items)), forecast=forecast))
+                )
+            lasts.append(stops[-1])
+        peak = memory(planner.process.pid, "VmHWM")
+        server.terminate()
+        server.wait()
+    node.destroy_node()
+    base = median(empties)
+    print(
+        f"{title}: empty {base:.2f} ms; stop {median(stops):.2f} ms ({median(stops) / base:.1f} x); "
+        f"last stop {median(lasts):.2f} ms ({median(lasts) / base:.1f} x); "
+        f"first call {stops[0]:.2f} ms; peak {peak:.0f} MB",
+        flush=True,
+    )
+
+
+def start_up(title: str) -> None:
+    seconds, node = timed(lambda: NodeProcess().__enter__())
+    print(f"Start-up, {title}: {seconds:.1f} s, peak {memory(node.process.pid, 'VmHWM'):.0f} MB")
+    node.close()
+
+
+def main() -> None:
+    print_machine()
+    stay_on_localhost()
+    rclpy.init()
+    with tempfile.TemporaryDirectory() as folder:
+        measure("Reached stops", forecast=False)
+        measure("Forecast stops", forecast=True)
+        measure("Reached, with a journal", forecast=False, journal=Path(folder, "journal"))
+        measure("Reached, with look-ahead", forecast=False, expected_items=16)
+        os.environ["JRA_PLANNER_CACHE"] = folder
+        print(
+            f"Building the interfaces: {timed(start_python('import jra_planner.ros.messages').wait)[0]:.0f} s"
+        )
+        start_up("cold")
+        start_up("cached")
+
+
+if __name__ == "__main__":
+    main()
