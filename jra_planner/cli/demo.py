@@ -19,7 +19,10 @@ ROW = "{:<10} {:>5} {:>12} {:>8} {:>10} {:>10} {:>10}"
 
 
 def add_commands(commands: Any) -> None:
-    add_command(commands, "demo", run, "replay 46 synthetic missions to the real node")
+    parser = add_command(commands, "demo", run, "replay 46 synthetic missions to the real node")
+    parser.add_argument(
+        "--live", action="store_true", help="walk one mission, with failures on the way"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
@@ -32,7 +35,44 @@ def run(options: argparse.Namespace) -> int:
     problems = read_problems(SAMPLES)
     tell("Starting the node.")
     with NodeProcess() as node:
-        return show_table(node.name, problems)
+        return (
+            walk_mission(node.name, problems[0])
+            if options.live
+            else show_table(node.name, problems)
+        )
+
+
+def walk_mission(planner: str, problem: Problem) -> int:
+    from ..ros import PlannerClient
+
+    with PlannerClient(planner) as client:
+        print(
+            f"{problem.name} (synthetic): each stop is learnt on arrival, and the arm is simulated"
+        )
+        client.start_mission(
+            problem.name, problem.item_count, problem.placeholders, problem.start, problem.goal
+        )
+        failures = {"i3": 1, "i12": 2}  # Picks that slip, by item.
+        for index, items in enumerate(problem.stops):
+            plan = client.add_stop(items, index)
+            print(
+                f"stop {index}: {len(items)} in reach, planned in {1000 * plan.solve_time:.1f} ms"
+            )
+            while plan.steps:
+                item, placeholder = plan.steps[0].item_id, plan.steps[0].placeholder_id
+                client.report_step(item, "started")
+                outcome = "placeholder_blocked" if placeholder == "p2" else "placed"
+                if failures.get(item):
+                    failures[item] -= 1
+                    outcome = "skipped" if item == "i12" and not failures[item] else "pick_failed"
+                print(f"  {item} -> {placeholder}: {outcome}")
+                plan = client.report_step(item, outcome, placeholder)
+        print(
+            "Left behind:",
+            ", ".join(f"{e.item_id} ({e.reason})" for e in client.get_plan().left_behind)
+            or "nothing",
+        )
+    return 0
 
 
 def show_table(planner: str, problems: Sequence[Problem]) -> int:

@@ -1,4 +1,4 @@
-"""`jra-planner solve`."""
+"""`jra-planner solve` and `simulate`."""
 
 import argparse
 import json
@@ -9,6 +9,7 @@ from threading import Event
 from typing import Any
 
 from ..errors import SolverError
+from ..mission.simulation import simulate
 from ..plan import Plan
 from ..problem import Problem
 from ..solve import solve_within
@@ -18,12 +19,28 @@ from .progress import SolveProgress
 
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(commands, "solve", run, "plan each problem in a file")
-    add_file(parser)
-    add_solver(parser)
-    parser.add_argument(
-        "--json", action="store_true", help="print one plan a line, and nothing else"
+    whole = add_command(commands, "solve", run, "plan each problem in a file")
+    live = add_command(
+        commands, "simulate", run_live, "drive each problem, learning its stops on arrival"
     )
+    for parser in (whole, live):
+        add_file(parser)
+        add_solver(parser)
+        parser.add_argument(
+            "--json", action="store_true", help="print one plan a line, and nothing else"
+        )
+    live.add_argument("--no-look-ahead", action="store_true", help="plan each stop alone")
+
+
+def run_live(options: argparse.Namespace) -> int:
+    problems = problems_of(options)
+    prepare(options.solver, "auto")
+    status = 0
+    for problem in problems:
+        plan = simulate(problem, not options.no_look_ahead, options.solver, options.time_limit)
+        print_plan(plan, options.json)
+        status = max(status, int(plan.status in ("infeasible", "partial")))
+    return status
 
 
 def run(options: argparse.Namespace) -> int:

@@ -12,7 +12,7 @@ from ..plan import LeftBehind, Plan, Status
 from ..solve import UNREACHABLE, checked, status_of
 from ..solvers import load_solver
 from ..solvers.contract import Budget, Result
-from .look_ahead import hedge
+from .look_ahead import hedged_legs
 from .settings import Settings
 from .state import Move, State
 
@@ -117,9 +117,11 @@ def _plan_after(
     total, result = checked(legs, result)
     route, reason = result.route, ""
     if route is not None and legs.picks == legs.item.max() + 1:
-        hedged = hedge(state, legs, route, sightings, free, settings, budget)
+        hedged = hedged_legs(state, legs, route, free, settings, budget)
         if hedged is not None:
-            route, reason, total = hedged, HEDGED, legs.cost(hedged)
+            other = load_solver(solver)(hedged, budget).route
+            if other is not None and hedged.cost(other) < hedged.cost(route):
+                route, reason, total = other, HEDGED, legs.cost(other)
     steps = zip(route.order.tolist(), route.via.tolist(), strict=True) if route else ()
     moves = tuple([Move(sightings[i][0], sightings[i][1], free[p].id) for i, p in steps])
     left: tuple[LeftBehind, ...] = ()

@@ -36,8 +36,6 @@ def report_step(
     if move.stop > state.reached:  # The arm works there, so the base has arrived.
         state = reach(state, move.stop, unreported_steps)
     if outcome == "pick_failed":
-        if item in state.failed:
-            return state
         failed = (*state.failed, item)
         return _without(state, item).revised(
             failed=failed, arm=move.item.pose, firm=False, intact=False
@@ -48,6 +46,8 @@ def report_step(
 
 def _is_settled(state: State, item: str, outcome: str, placeholder: str) -> bool:
     """Whether the report repeats what became of the item. Raises if it contradicts that."""
+    if outcome == "pick_failed" and item in state.failed:
+        return True
     for move in state.placed:
         if move.item.id == item:
             if outcome in ("started", "placed") and placeholder in ("", move.placeholder):

@@ -64,7 +64,7 @@ class State:
         return [(k, item) for k, stop in stops for item in stop if item.id not in gone]
 
     def left_behind(self) -> tuple[LeftBehind, ...]:
-        """`left`, without the items that a later stop has brought back."""
+        """`left`, without the items that a later stop sees too."""
         if not self.left:
             return ()
         back = {item.id for _, item in self.waiting()}

@@ -70,8 +70,8 @@ def reach(state: State, index: int, unreported_steps: str) -> State:
     }
     reasons |= dict.fromkeys(state.failed, "the pick failed")
     held = [(move.stop, move.item) for move in state.started if not move.placeholder]
-    settled = {move.item.id for move in done} | {item.id for k, item in waiting if k >= index}
-    missed = {item.id: k for k, item in [*waiting, *held] if item.id not in settled}
+    placed = {move.item.id for move in done}
+    missed = {item.id: k for k, item in [*waiting, *held] if k < index and item.id not in placed}
     unplanned = "its stop closed with no step planned for it"
     left = [LeftBehind(k, item, reasons.get(item, unplanned)) for item, k in missed.items()]
 
