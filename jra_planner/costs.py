@@ -52,9 +52,13 @@ class Legs:
 
     def cost(self, route: Route) -> float:
         order, via = route
-        placing, fetching = self.place[order, via], self.fetch[order[1:], via[:-1]]
-        ends = self.first[order[0]] + self.fetch[-1, via[-1]]
-        return float(ends + sum(placing.tolist()) + sum(fetching.tolist()))
+        placing, fetching = (
+            self.place[order, via].tolist(),
+            self.fetch[order[1:], via[:-1]].tolist(),
+        )
+        return (
+            self.first.item(order[0]) + sum(placing) + sum(fetching) + self.fetch.item(-1, via[-1])
+        )
 
 
 def sightings_of(problem: Problem) -> list[Sighting]:

@@ -56,8 +56,8 @@ def test_branch_and_cut_equals_brute_force_for_any_number_of_picks(problem, cost
 def test_branch_and_cut_equals_the_search_over_orders(seed, sizes, grid, windows, asymmetric):
     problem = random_problem(seed, sizes, seed % 3, grid=grid, windows=windows)
     legs = legs_of(problem, random_cost(seed) if asymmetric else None)
-    searched = auto.search_small_stops(legs, Budget())
-    assume(searched.route and searched.bound >= legs.cost(searched.route) * (1 - 1e-8))
+    searched, is_proven = auto.search_small_stops(legs, Budget())
+    assume(is_proven)
     assert_closes_at(legs, searched.bound)
 
 
@@ -92,7 +92,7 @@ def test_simplex_equals_scipys_before_and_after_refactoring(seed):
         status, objective = program.solve(100.0, Budget())
         assert status == (SOLVED if expected.success else CUT_OFF)
         assert objective == pytest.approx(expected.fun) if expected.success else objective > 99.9
-        program.refactor()
+        program.refactor(Budget())
 
 
 def test_nothing_is_compiled_after_warming_up():

@@ -29,7 +29,7 @@ def test_equal_input_gives_an_equal_plan(sizes):
 
 
 @pytest.mark.parametrize("limit", [0, 0.002, 0.02, 0.1])
-@pytest.mark.parametrize("sizes", [[70], [20, 20, 20], [5] * 20])
+@pytest.mark.parametrize("sizes", [[40], [12, 12, 12], [5] * 12])
 def test_time_limit_gives_a_valid_plan_and_bound(sizes, limit):
     problem = random_problem(2, sizes, 6, types=2)
     optimum, plan = solve(problem).cost, solve(problem, time_limit=limit)

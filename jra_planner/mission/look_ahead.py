@@ -74,7 +74,7 @@ def hedged_legs(
         )
         prices, best = np.zeros(len(free)), Best.empty(size)
         solve_small_stops(
-            first, place[rows[:-1]], fetch[rows], stop, prices, best, max(20, size // 2), 0
+            first, place[rows[:-1]], fetch[rows], stop, prices, *best, max(20, size // 2), 0
         )
         if best.route():  # Else this future has more items of a type than can fit.
             all_prices.append(prices)

@@ -34,7 +34,8 @@ class Budget:
     ) -> None:
         check_time_limit(time_limit)
         self.began = time.perf_counter()
-        self._deadline = math.inf if time_limit is None else self.began + time_limit
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self._deadline = self.began + self.time_limit
         self._cancel = cancel
         self._progress = progress
 

@@ -7,7 +7,7 @@ rather than timed, so that equal input gives an equal plan.
 
 import numpy as np
 
-from ...costs import Legs
+from ...costs import Legs, Route
 from ...matching import matched_route
 from ..assignment import Best
 from ..contract import Budget, Result
@@ -15,41 +15,59 @@ from ..greedy import cheapest_legs, nearest_route
 from .branch_and_cut import branch_and_cut
 from .small_stops import TOLERANCE, solve_small_stops
 
-LARGEST_SMALL_STOP = 11
-_SPELL = 2e8  # Additions in one call of the kernel, which cannot be interrupted: about 30 ms.
+LARGEST_SMALL_STOP = 10
+# The kernel cannot be interrupted, so the additions of one call are limited.
+_MAX_WORK, _WORK_PER_SECOND = 3e8, 5e9
 
 
 def solve(legs: Legs, budget: Budget) -> Result:
-    result = Result(None, 0.0) if legs.has_choice else search_small_stops(legs, budget)
-    route = result.route
-    if result.bound == np.inf or (route and result.bound >= legs.cost(route) * (1 - 2 * TOLERANCE)):
+    result, is_proven = search_small_stops(legs, budget)
+    if is_proven:
         return result
-    route = route or nearest_route(legs) or matched_route(legs)
+    route = result.route or nearest_route(legs) or matched_route(legs)
     bound = max(result.bound, cheapest_legs(legs))
     if bound == np.inf or budget.spent():
         return Result(route, bound)
-    return branch_and_cut(legs, route, bound, budget)
+    return branch_and_cut(legs, route and _nearest_first(legs, route), bound, budget)
 
 
-def search_small_stops(legs: Legs, budget: Budget) -> Result:
+def search_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
+    """What that method reaches, and whether it is a proof."""
     n, m = legs.place.shape
     sizes = np.bincount(legs.stop).tolist()
-    if max(sizes) > LARGEST_SMALL_STOP:
-        return Result(None, 0.0)
-    work_per_round = sum([2 * k * k * m + (k * k << k) for k in sizes])
-    best = Best.empty(n)
-    prices, bound = np.zeros(m), 0.0
-    for rounds, nodes in _spells(n):
-        if rounds * work_per_round + n * n * m > _SPELL:
+    if legs.has_choice or max(sizes) > LARGEST_SMALL_STOP:
+        return Result(None, 0.0), False
+    work_per_round = sum([2 * k * k * m + (2 * k * k << k) for k in sizes])
+    best, prices, bound = Best.empty(n), np.zeros(m), 0.0
+    # Rounds of ascent and nodes of search. Most missions of the paper's size need only the first.
+    search = (1, min(30_000, 5_000_000 // m))
+    spells = [(20, 1_500), (150, 0), search] if n <= 24 else [(4 * n, 0), search] * 2
+    for rounds, nodes in spells:
+        work = rounds * work_per_round + 4 * n * n * m
+        if work > min(_MAX_WORK, (budget.remaining() + 0.02) * _WORK_PER_SECOND):
             break
         found = solve_small_stops(
-            legs.first, legs.place, legs.fetch, legs.stop, prices, best, rounds, nodes
+            legs.first, legs.place, legs.fetch, legs.stop, prices, *best, rounds, nodes
         )
         bound = max(bound, found)
-        if bound >= best.cost[0] * (1 - TOLERANCE) or budget.spent():
+        if bound >= best.cost[0] * (1 - TOLERANCE):
+            return Result(best.route(), bound), True
+        if budget.spent():
             break
-    return Result(best.route(), bound)
+    return Result(best.route(), bound), False
 
 
-def _spells(n: int) -> list[tuple[int, int]]:
-    return [(20, 1500), (150, 20000)] if n <= 24 else [(4 * n, 30000)]
+def _nearest_first(legs: Legs, route: Route) -> Route:
+    """The same steps, each followed by the nearest at its stop, unless that is no better."""
+    order, via = route
+    stops, waiting = legs.stop[order], np.zeros(len(order))
+    costs, steps = legs.first[order], np.empty(len(order), np.int64)
+    onward = legs.fetch.T[np.ix_(via, order)]
+    for k, (begin, end) in enumerate(
+        zip(stops.searchsorted(stops), stops.searchsorted(stops, "right"), strict=True)
+    ):
+        step = steps[k] = begin + (costs[begin:end] + waiting[begin:end]).argmin()
+        if waiting[step]:  # All that wait are out of reach.
+            return route
+        costs, waiting[step] = onward[step], np.inf
+    return min(route, Route(order[steps], via[steps]), key=legs.cost)

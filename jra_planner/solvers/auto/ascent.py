@@ -2,7 +2,7 @@
 
 Price the rows of the sightings and boundaries instead of enforcing them. Each placeholder then
 chooses its cheapest link alone, and the cheapest `picks` placeholders are used. That is a lower
-bound at any prices, and the volume algorithm raises it.
+bound at any prices, and subgradient steps with momentum raise it.
 """
 
 import numpy as np
@@ -11,6 +11,8 @@ from ...costs import Indices, Vector
 from ..compiled import kernel
 from ..contract import Budget
 from .links import Model
+
+_ENTRIES_PER_SECOND = 1.5e8  # Of the cost table, at which the ascent takes a third of the time.
 
 
 @kernel
@@ -99,21 +101,28 @@ def evaluate(model: Model, duals: Vector) -> tuple[float, Vector]:
     return float(value), slope.astype(np.float64)
 
 
-def ascend(model: Model, target: float, rounds: int, budget: Budget) -> tuple[float, Vector]:
-    """Return a bound and its duals. `target` is a cost that the optimum does not exceed."""
-    best = np.zeros(len(model.low))
-    bound, direction = evaluate(model, best)
-    pace, stalled = 0.1, 0
-    for _ in range(rounds):
-        length = direction @ direction
-        if length < 1e-9 or bound >= target or budget.spent():
+def ascend(model: Model, budget: Budget) -> tuple[float, Vector]:
+    """Return the best bound met, and its duals."""
+    # Under a short limit the steps must shrink sooner. The limit decides that, not the clock.
+    affordable = 10 + budget.time_limit * _ENTRIES_PER_SECOND / model.place.size
+    rounds = int(min(700, 30 + 2 * len(model.first) // 3, affordable))
+    duals, velocity = np.zeros((2, len(model.low)))
+    bound, best = -np.inf, duals
+    for step in np.geomspace(0.15, 0.002, rounds) * _spacing(model):
+        if budget.spent():
             break
-        duals = best + pace * (target - bound) / length * direction
         value, slope = evaluate(model, duals)
-        direction += 0.1 * (slope - direction)
         if value > bound:
-            best, bound, stalled = duals, value, 0
-            pace = min(2.0, pace * 1.1) if slope @ direction > 0 else pace
-        elif (stalled := stalled + 1) >= 5:
-            pace, stalled = pace * 0.66, 0
+            bound, best = value, duals
+        if value == np.inf:
+            return value, np.zeros(len(duals))
+        velocity = 0.9 * velocity + slope
+        duals = duals + step * velocity
     return bound, best
+
+
+def _spacing(model: Model) -> float:
+    """How much more an item's fourth-best placeholder costs than its best: the scale of a step."""
+    nearest = np.sort(model.fetch[:: 1 + len(model.fetch) // 32], axis=1)[:, :4]
+    nearest = nearest[nearest[:, -1] < np.inf]
+    return float(np.clip(np.median(np.ptp(nearest, axis=1)), 1e-3, 0.3)) if len(nearest) else 0.03

@@ -1,15 +1,16 @@
 """The exact method for any shape: branch, cut and price on the link model.
 
-It branches on whether two items are neighbours. Once all such pairs are whole the order is known,
+It branches on whether one item follows another. Once all such pairs are whole the order is known,
 and one assignment problem finds the best placeholders for it.
 """
 
 import heapq
+from concurrent.futures import ThreadPoolExecutor
 from itertools import count
 
 import numpy as np
 
-from ...costs import Legs, Route
+from ...costs import Legs, Route, Vector
 from ..contract import Budget, Result
 from ..scaling import RESCALE, at_unit_scale
 from .ascent import ascend
@@ -22,7 +23,9 @@ from .rounding import round_to_order
 from .support import Support
 
 TOLERANCE = 3e-7
-ASCENT_ROUNDS = 200
+MAX_ROWS = 4_600  # Past this the basis inverse takes too much memory, and nothing is proven.
+LARGE = 150  # Items, from which routes are worth extra polish, partly on a second core.
+KICKS = 5  # For each item, given to the best route after the root of a large problem.
 FIRST_LINKS, LATER_LINKS = 10, 3  # For each item, in one round of pricing.
 TAILING_OFF = 0.1  # Branch once three rounds of cuts close less than this share of the gap.
 
@@ -33,52 +36,77 @@ def branch_and_cut(legs: Legs, route: Route | None, bound: float, budget: Budget
     """Improve on a route, if there is one, and on a bound."""
 
     def attempt(scaled: Legs, route: Route | None, unit: float) -> Result:
+        if budget.spent():
+            return Result(route, bound / unit)
         return Tree(scaled, route, bound / unit, budget.in_units(unit)).search()
 
     return at_unit_scale(legs, route, budget, attempt)
 
 
 class Tree:
+    """Costs are scaled so that some route costs `picks` or less, if there is any."""
+
     def __init__(self, legs: Legs, route: Route | None, bound: float, budget: Budget) -> None:
         self._model, self._budget = build_model(legs), budget
         self._best = Incumbent(legs, self._model, route, budget)
-        ascended, duals = ascend(self._model, self._cutoff, ASCENT_ROUNDS, budget)
-        self._queue: list[Node] = [(max(bound, ascended), 0, {})]
-        self._relaxation = Relaxation(self._model, np.nan_to_num(duals, posinf=0.0), route, budget)
+        self._queue: list[Node] = [(bound, 0, {})]
         self._settled = np.inf  # The least bound of any node that is finished with.
 
     @property
     def _cutoff(self) -> float:
-        # Costs are scaled so that some route costs `picks` or less, if there is any.
         return min(self._best.cost * (1 - TOLERANCE), self._model.picks + 1.0)
 
     def _goes_on(self) -> bool:
         return self._best.cost >= RESCALE * self._model.picks and not self._budget.spent()
 
     def search(self) -> Result:
-        brancher, serial = Brancher(self._relaxation, self._budget), count(1)
-        self._relaxation.price()
-        self._relaxation.add_links(FIRST_LINKS)
+        duals = self._begin()
+        if len(self._model.low) > MAX_ROWS:
+            self._best.improve(duals, KICKS * self._model.picks)
+        elif self._queue[0][0] < self._cutoff and self._goes_on():
+            self._branch(Relaxation(self._model, duals, self._best.route, self._budget))
+        bound = self._least_bound(np.inf)
+        return Result(self._best.route, bound if bound < self._model.picks + 1.0 else np.inf)
+
+    def _begin(self) -> Vector:
+        """A fair route and a fair bound, well before the linear program has either."""
+        model, is_large = self._model, self._model.picks >= LARGE
+        with ThreadPoolExecutor(1) as second_core:
+            polishing = is_large and second_core.submit(
+                self._best.improve, np.zeros(len(model.low))
+            )
+            bound, duals = ascend(model, self._budget)
+        if polishing:
+            polishing.result()
+        self._queue[0] = (max(bound, self._queue[0][0]), 0, {})
+        self._budget.report(self._best.cost, self._least_bound(np.inf))
+        return duals
+
+    def _branch(self, relaxation: Relaxation) -> None:
+        brancher, serial = Brancher(relaxation, self._budget), count(1)
+        relaxation.price()
+        if self._goes_on():
+            relaxation.add_links(FIRST_LINKS)
         while self._queue and self._goes_on():
             bound, _, decisions = heapq.heappop(self._queue)
-            bound, support = self._tighten(bound, decisions)
-            choice = support and brancher.choose(support, decisions, bound, self._cutoff)
-            if choice:
-                pair, value = choice
-                for branch in (1 - value, value):
+            bound, support = self._tighten(relaxation, bound, decisions)
+            if support and not decisions and self._model.picks >= LARGE:
+                self._best.improve(relaxation.program.duals, KICKS * self._model.picks)
+            if pair := support and brancher.choose(support, decisions, bound, self._cutoff):
+                for branch in (0, 1):
                     heapq.heappush(self._queue, (bound, -next(serial), {**decisions, pair: branch}))
             else:
                 self._settled = min(self._settled, bound)
-        bound = self._least_bound(np.inf)
-        return Result(self._best.route, bound if bound < self._model.picks + 1.0 else np.inf)
 
     def _least_bound(self, current: float) -> float:
         waiting = self._queue[0][0] if self._queue else np.inf
         return min(current, waiting, self._settled, self._best.cost)
 
-    def _tighten(self, bound: float, decisions: dict[Pair, int]) -> tuple[float, Support | None]:
+    def _tighten(
+        self, relaxation: Relaxation, bound: float, decisions: dict[Pair, int]
+    ) -> tuple[float, Support | None]:
         """Cut and price a node. Return its bound, and its solution if it must be branched."""
-        relaxation, noise, is_root = self._relaxation, 1e-8 * self._model.picks, not decisions
+        noise, is_root = 1e-8 * self._model.picks, not decisions
         if bound < self._cutoff:
             relaxation.decide(decisions)
         trail: list[float] = []
@@ -110,7 +138,7 @@ class Tree:
         return bound, None
 
     def _tails_off(self, trail: list[float], support: Support, is_root: bool) -> bool:
-        if len(trail) < 4 or np.abs(support.undirected().values - 0.5).min() > 0.49:
+        if len(trail) < 4 or np.abs(support.values - 0.5).min() > 0.49:
             return False  # A solution of whole pairs cannot be branched on.
         share = TAILING_OFF / 10 if is_root else TAILING_OFF
         return abs(trail[-1] - trail[-4]) < share * (self._cutoff - trail[-1])

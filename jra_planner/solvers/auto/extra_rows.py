@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...costs import Indices, Mask
-from .links import Sets
+from .links import HEAD, TAIL, Sets
 from .simplex import LinearProgram
 
-Pair = tuple[int, int]  # Two nodes, the smaller first.
+Pair = tuple[int, int]  # Tail and head.
 
 MAX_IDLE = 10  # Solves for which a row may be slack before it gives up its slot.
 
@@ -30,8 +30,9 @@ class NewRows(NamedTuple):
 class ExtraRows:
     """Slot k is the k-th row of the program after the model's. Slots are reused."""
 
-    def __init__(self, program: LinearProgram, nodes: int) -> None:
+    def __init__(self, program: LinearProgram, nodes: int, directed: bool) -> None:
         self._program, self._base = program, program.rows
+        self._directed = directed
         self._members = np.zeros((nodes, 0), np.bool_)
         self._idle = np.zeros(0, np.int64)  # -1 for a free slot.
         self._pair_slots: dict[Pair, int] = {}
@@ -58,17 +59,24 @@ class ExtraRows:
         if not missing:
             return None
         members = np.zeros((len(missing), len(self._members)), np.bool_)
-        members[np.arange(len(missing))[:, None], missing] = True
-        rows = self.add(NewRows.of_subtours(members, np.full(len(missing), -1)))
+        ends = np.arange(len(missing))[:, None], np.array(missing)
+        members[ends] = True
+        new = NewRows.of_subtours(members, np.full(len(missing), -1))
+        if self._directed:
+            new.roles[ends] = TAIL, HEAD
+        rows = self.add(new)
         self._pair_slots.update(zip(missing, (rows - self._base).tolist(), strict=True))
         return rows
+
+    def row_of(self, pair: Pair) -> int:
+        return self._base + self._pair_slots[pair]
 
     def decide(self, decisions: dict[Pair, int]) -> None:
         """Make these pairs neighbours (1) or not (0), and free all others."""
         for pair in self._decided:
-            self._program.set_range(self._base + self._pair_slots[pair], 0, 1)
+            self._program.set_range(self.row_of(pair), 0, 1)
         for pair, value in decisions.items():
-            self._program.set_range(self._base + self._pair_slots[pair], value, value)
+            self._program.set_range(self.row_of(pair), value, value)
         self._decided = decisions
 
     def age(self) -> None:

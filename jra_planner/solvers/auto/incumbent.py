@@ -8,6 +8,7 @@ from ..contract import Budget
 from . import local_search
 from .links import Model
 
+_WORTHWHILE = 2e-4  # The gain for which a round of polishing earns another.
 _KICK_SPELL = 300  # Kicks between looks at the clock.
 
 
@@ -22,38 +23,52 @@ class Incumbent:
         if route is not None and (cost := self._legs.cost(route)) < self.cost:
             self.route, self.cost = route, cost
 
-    def offer_order(self, order: Indices, duals: Vector, kicks: int = 0) -> None:
+    def offer_order(self, order: Indices, duals: Vector) -> None:
         """Choose the order's placeholders, polish the route, and keep it if it is the best."""
-        route = self._assign(order, duals)
+        prices = -duals[: self._legs.place.shape[1]]
+        route = self._assign(order, prices)
         if route is not None and self._legs.first[order[0]] < np.inf:
-            self.polish(route, duals, kicks)
+            self._polish(route, prices, 0)
 
-    def polish(self, route: Route, duals: Vector, kicks: int) -> None:
+    def improve(self, duals: Vector, kicks: int = 0) -> None:
+        if self.route is not None:
+            prices = -duals[: self._legs.place.shape[1]]
+            self._polish(self._assign(self.route.order, prices) or self.route, prices, kicks)
+
+    def _polish(self, route: Route, prices: Vector, kicks: int) -> None:
         """Alternate between reordering and choosing all placeholders anew."""
         self.offer(route)
-        cost = self._legs.cost(route)
+        cost, duals = self._legs.cost(route), -prices
         while not self._budget.spent():
             tour = np.concatenate([[0], np.column_stack(route).ravel(), [len(self._legs.first)]])
             self._seed = self._seed * 16807 % 2147483647
-            local_search.search(self._model, tour, duals, min(kicks, _KICK_SPELL), self._seed)
-            kicks = max(0, kicks - _KICK_SPELL)
+            spell = min(kicks, _KICK_SPELL)
+            while not local_search.search(self._model, tour, duals, spell, self._seed):
+                if self._budget.spent():
+                    break
+            kicks -= spell
             order, via = tour[1:-1:2].copy(), tour[2::2].copy()
-            if (order != route.order).any():
-                route = self._assign(order, duals) or Route(order, via)
+            moved = (order != route.order).any()
+            route = (self._assign(order, prices) if moved else None) or Route(order, via)
             self.offer(route)
             before, cost = cost, self._legs.cost(route)
-            if not kicks and cost > before - 1e-9:
+            if not kicks and cost >= before * (1 - _WORTHWHILE):
                 break
 
-    def _assign(self, order: Indices, duals: Vector) -> Route | None:
-        """The best placeholders for an order. None if there are none, or time runs out."""
+    def _assign(self, order: Indices, prices: Vector) -> Route | None:
+        """The best placeholders for an order. None if there are none, or time runs out.
+
+        `prices` are a first guess, and are left improved for the next call.
+        """
+        if self._budget.spent():
+            return None
         legs, picks, m = self._legs, len(order), self._legs.place.shape[1]
         # A square problem may start from any prices; rows of zeros take the spare placeholders.
         warm = m <= 1.5 * picks
         costs = np.zeros((m if warm else picks, m))
         np.add(legs.place[order], legs.fetch[np.append(order[1:], -1)], out=costs[:picks])
-        prices, owner = -duals[:m] if warm else np.zeros(m), np.full(m, -1)
-        spell = max(1, 20_000_000 // m**2)
+        prices, owner = prices if warm else np.zeros(m), np.full(m, -1)
+        spell = max(1, 15_000_000 // m**2)
         for row in range(0, len(costs), spell):
             end = min(row + spell, len(costs))
             if self._budget.spent() or not assign_rows(costs, row, end, prices, owner):

@@ -23,6 +23,8 @@ from numpy.typing import NDArray
 from ...costs import Indices, Legs, Matrix, Vector
 from ..compiled import inner_kernel, kernel, lesser
 
+TAIL, HEAD = -32_000, -32_001  # The roles in a row that counts one direction of a pair.
+
 
 class Sets(NamedTuple):
     """Further rows, one for each set of nodes. Set k has the k-th row after the model's.
@@ -134,7 +136,9 @@ def _is_symmetric(legs: Legs, edges: Indices) -> bool:
 @inner_kernel
 def counts(role: int, other_role: int) -> bool:
     """Whether a set's row counts the link between two of its members."""
-    return min(role, other_role) >= 0 or role == -other_role
+    return (
+        min(role, other_role) >= 0 or role == -other_role or (role == TAIL and other_role == HEAD)
+    )
 
 
 @kernel

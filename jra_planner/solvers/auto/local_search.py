@@ -152,8 +152,11 @@ def improve_item(
 
 
 @kernel
-def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) -> None:
-    """Improve `tour` in place: descend, then kick it `kicks` times and keep what is no worse."""
+def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) -> bool:
+    """Improve `tour` in place: descend, then kick it `kicks` times and keep what is no worse.
+
+    Return False if the descent was cut short, so that the caller can look at the clock.
+    """
     n, m = model.place.shape
     near, where = np.full((2, n + 1, NEIGHBOURS), -1), np.zeros((2, max(n + 1, m)), np.int64)
     find_neighbours(model, tour, duals, near, np.empty(NEIGHBOURS))
@@ -164,7 +167,7 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
         if a % 2:
             stack[size], waiting[tour[a]] = tour[a], 1
             size += 1
-    change = 0.0
+    change, tries = 0.0, len(tour) + 200
     for kick in range(kicks + 1):
         if kick:
             # Swap two neighbouring stretches of the tour.
@@ -179,6 +182,9 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
                 stack[size], waiting[tour[cut | 1]] = tour[cut | 1], 1
                 size += 1
         while size:
+            tries -= 1
+            if tries < 0 and not kick:
+                return False
             size -= 1
             i = stack[size]
             waiting[i] = 0
@@ -194,3 +200,4 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
                 best[a] = tour[a]
             else:
                 tour[a], where[a % 2, best[a]] = best[a], a
+    return True

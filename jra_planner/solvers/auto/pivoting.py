@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...costs import Indices, Matrix, Vector
+from ...costs import Indices, Mask, Matrix, Vector
 from ..compiled import inner_kernel, kernel
 
 SOLVED, CUT_OFF, UNFINISHED, DRIFTED = range(4)
 NONE: Any = np.int64(-1)  # With a plain -1, numba would compile each callee twice.
 PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 1e-9
+RESIDUE = 1e-11  # Smaller errors in an equation are left alone.
 SMALLEST_PIVOT = 1e-7
 ZERO = 1e-9  # True entries of the inverse are far larger; noise would fill it in.
 
@@ -34,6 +35,7 @@ class Tableau(NamedTuple):
     basis: Indices  # The variable at each position.
     inverse: Matrix  # [position, row]
     duals: Vector
+    weights: Vector  # The squared length of each row of the inverse.
 
 
 @kernel
@@ -104,27 +106,19 @@ def exchange(
 
 
 @kernel
-def refactor(t: Tableau) -> None:
-    """Rebuild the inverse from the slack basis. Columns that make it singular drop out."""
+def pivot_in(t: Tableau, variables: Indices, taken: Mask) -> None:
+    """Rebuild part of a basis: give each variable a position that is not `taken`, if one suits."""
     rows = len(t.basis)
-    wanted, taken = t.basis.copy(), np.zeros(rows, np.int64)
-    column, weights, ones = np.empty(rows), np.ones(rows), np.empty(rows, np.int64)
-    for k in range(rows):
-        for r in range(rows):
-            t.inverse[k, r] = k == r
-        t.basis[k] = k
-        if wanted[k] < rows:
-            taken[wanted[k]] = 1
-    for variable in wanted:
-        if variable >= rows:
-            solve_column(t, variable, column)
-            position, largest = NONE, SMALLEST_PIVOT
-            for k in range(rows):
-                if not taken[k] and abs(column[k]) > largest:
-                    position, largest = k, abs(column[k])
-            if position >= 0:
-                exchange(t.inverse, position, column, weights, ones)
-                t.basis[position], taken[position] = variable, 1
+    column, ones = np.empty(rows), np.empty(rows + 1, np.int64)
+    for variable in variables:
+        solve_column(t, variable, column)
+        position, largest = NONE, SMALLEST_PIVOT
+        for k in range(rows):
+            if not taken[k] and abs(column[k]) > largest:
+                position, largest = k, abs(column[k])
+        if position >= 0:
+            exchange(t.inverse, position, column, t.weights, ones)
+            t.basis[position], taken[position] = variable, True
 
 
 @inner_kernel
@@ -150,44 +144,71 @@ def accumulate(t: Tableau, variable: int, amount: float, activity: Vector) -> No
             activity[t.column_rows[entry]] += amount
 
 
-@kernel
-def restart(t: Tableau, side: Vector, weights: Vector) -> float:
-    """Derive duals, values and weights from the basis. Return the rounding error that shows.
+@inner_kernel
+def offset_activity(t: Tableau, activity: Vector, ones: Indices) -> float:
+    """Move the basic variables so that they cancel `activity`. Return its largest entry."""
+    inverse, value, basis = t.inverse, t.value, t.basis
+    rows, count, largest = len(activity), 0, 0.0
+    for r in range(rows):
+        ones[count] = r
+        count += abs(activity[r]) > RESIDUE
+        largest = max(largest, abs(activity[r]))
+    for k in range(rows if count else 0):
+        total, line = 0.0, inverse[k]
+        if 16 * count < rows:
+            for entry in range(count):
+                total += line[ones[entry]] * activity[ones[entry]]
+        else:
+            for r in range(rows):
+                total += line[r] * activity[r]
+        value[basis[k]] -= total
+    return largest
 
+
+@inner_kernel
+def correct_duals(t: Tableau) -> float:
+    """Move the duals so that basic variables have no reduced cost. Return the largest they had."""
+    duals, largest = t.duals, 0.0
+    for k in range(len(duals)):
+        residue, line = t.reduced[t.basis[k]], t.inverse[k]
+        if abs(residue) > RESIDUE:
+            largest = max(largest, abs(residue))
+            for r in range(len(duals)):
+                duals[r] += residue * line[r]
+    return largest
+
+
+@inner_kernel
+def restart(t: Tableau, side: Vector, activity: Vector, ones: Indices) -> float:
+    """Bring duals and values in line with the program as it is now. Return the inverse's error.
+
+    Each is corrected twice, and the second correction shows how far the first was off.
     `side` becomes 1 for a variable that may rise, -1 for one that may fall, else 0.
     """
-    _, _, _, _, cost, lower, upper, value, reduced, basis, inverse, duals = t
-    rows = len(basis)
-    for r in range(rows):
-        duals[r] = 0.0
-    for k in range(rows):
-        factor, line = cost[basis[k]], inverse[k]
-        if factor != 0.0:
-            for r in range(rows):
-                duals[r] += factor * line[r]
+    lower, upper, value, reduced = t.lower, t.upper, t.value, t.reduced
     price_columns(t)
+    first = correct_duals(t)
+    price_columns(t)
+    error = correct_duals(t) / max(1.0, first)
+    if error:
+        price_columns(t)
     for v in range(len(side)):
-        high = reduced[v] < 0 if abs(reduced[v]) > 4 * DUAL_TOLERANCE else value[v] >= upper[v]
-        value[v] = upper[v] if high else lower[v]
-        side[v] = 0.0 if lower[v] == upper[v] else -1.0 if high else 1.0
-    error = 0.0
-    for v in basis:
-        error = max(error, abs(reduced[v]) / max(1.0, abs(cost[v])))
-        value[v] = side[v] = reduced[v] = 0.0
-    activity = np.zeros(rows)
+        side[v] = 1.0
+    for v in t.basis:
+        side[v] = reduced[v] = 0.0
     for v in range(len(side)):
-        if value[v] != 0.0:
-            accumulate(t, v, value[v], activity)
-    for k in range(rows):
-        total, weight, line = 0.0, 0.0, inverse[k]
-        for r in range(rows):
-            total += line[r] * activity[r]
-            weight += line[r] ** 2
-        value[basis[k]], weights[k] = -total, max(weight, 1e-6)
-    for v in basis:
-        accumulate(t, v, value[v], activity)
-    for r in range(rows):
-        error = max(error, abs(activity[r]))
+        if side[v]:
+            high = reduced[v] < 0 if abs(reduced[v]) > 4 * DUAL_TOLERANCE else value[v] >= upper[v]
+            value[v] = upper[v] if high else lower[v]
+            side[v] = 0.0 if lower[v] == upper[v] else -1.0 if high else 1.0
+    for turn in range(2):
+        for r in range(len(activity)):
+            activity[r] = 0.0
+        for v in range(len(side)):
+            if value[v] != 0.0:
+                accumulate(t, v, value[v], activity)
+        residue = offset_activity(t, activity, ones)
+        error = max(error, turn * residue)
     return error
 
 
@@ -252,8 +273,8 @@ def ratio_test(
 @inner_kernel
 def flip(t: Tableau, variables: Indices, side: Vector, activity: Vector, ones: Indices) -> float:
     """Move variables to their other bounds. Return the change in the objective."""
-    rows, change, count = len(activity), 0.0, 0
-    for r in range(rows):
+    change = 0.0
+    for r in range(len(activity)):
         activity[r] = 0.0
     for v in variables:
         shift = side[v] * (t.upper[v] - t.lower[v])
@@ -261,15 +282,7 @@ def flip(t: Tableau, variables: Indices, side: Vector, activity: Vector, ones: I
         side[v] = -side[v]
         change += shift * t.reduced[v]
         accumulate(t, v, shift, activity)
-    for r in range(rows):
-        ones[count] = r
-        count += activity[r] != 0.0
-    inverse, value, basis = t.inverse, t.value, t.basis
-    for k in range(rows):
-        total = 0.0
-        for entry in range(count):
-            total += inverse[k, ones[entry]] * activity[ones[entry]]
-        value[basis[k]] -= total
+    offset_activity(t, activity, ones)
     return change
 
 
@@ -280,11 +293,11 @@ def dual_simplex(t: Tableau, cutoff: float, pivots: int, drift: float) -> tuple[
     Return the status, the objective and the pivots made. If the program is infeasible, the duals
     follow the ray far enough to pass `cutoff`.
     """
-    _, _, _, _, cost, lower, upper, value, reduced, basis, inverse, duals = t
+    _, _, _, _, cost, lower, upper, value, reduced, basis, inverse, duals, weights = t
     rows, size = len(basis), len(cost)
     side, row, queue = np.empty(size), np.empty(size), np.empty(size + 1, np.int64)
-    weights, column, ones = np.empty(rows), np.empty(rows), np.empty(rows + 1, np.int64)
-    if restart(t, side, weights) > drift:
+    column, ones = np.empty(rows), np.empty(rows + 1, np.int64)
+    if restart(t, side, column, ones) > drift:
         return DRIFTED, 0.0, 0
     objective = 0.0
     for v in range(size):
@@ -340,3 +353,6 @@ def absorb_rows(t: Tableau, new_rows: Indices) -> None:
                 line = inverse[position[v]]
                 for r in range(rows):
                     target[r] -= line[r]
+        t.weights[position[row]] = 0.0
+        for r in range(rows):
+            t.weights[position[row]] += target[r] ** 2

@@ -28,7 +28,7 @@ class Relaxation:
         n, m = model.place.shape
         self.model, self._budget, self._nodes = model, budget, n + 2
         self.program = LinearProgram(model.low, model.high, duals)
-        self._rows = ExtraRows(self.program, self._nodes)
+        self._rows = ExtraRows(self.program, self._nodes, model.directed)
         self._tails, self._heads = links.all_pairs(model)
         # As of the last `price`: each pair's least reduced cost, and the duals its links share.
         self._pair_costs, self._shares = np.zeros((2, len(self._tails)))
@@ -90,10 +90,11 @@ class Relaxation:
             self._rebuild(self._rows.add(rows))
         return bool(len(rows.limits))
 
-    def add_pairs(self, pairs: list[Pair]) -> None:
-        """Prepare these pairs for `decide`, so that it leaves the program's shape alone."""
+    def add_pairs(self, pairs: list[Pair]) -> list[int]:
+        """The rows that count the links of these pairs."""
         if (rows := self._rows.add_pairs(pairs)) is not None:
             self._rebuild(rows)
+        return [self._rows.row_of(pair) for pair in pairs]
 
     def decide(self, decisions: dict[Pair, int]) -> None:
         self.add_pairs(list(decisions))

@@ -12,11 +12,11 @@ import numpy as np
 from ...costs import Indices, Mask, Vector
 from ..contract import Budget
 from . import pivoting
-from .pivoting import DRIFTED, UNFINISHED, Tableau
+from .pivoting import CUT_OFF, DRIFTED, SOLVED, Tableau
 
-_DRIFT = 2e-8  # The rounding error at which the inverse is rebuilt.
+_DRIFT = 1e-7  # The rounding error at which the inverse is rebuilt.
 _BY_VARIABLE = ("cost", "lower", "upper", "value", "reduced")
-_STATE = ("value", "basis", "inverse")
+_CHANGED_BY_A_PROBE = ("lower", "upper", "value", "reduced", "basis", "inverse", "duals", "weights")
 
 
 class LinearProgram:
@@ -40,6 +40,7 @@ class LinearProgram:
             basis=np.arange(rows),
             inverse=np.eye(rows),
             duals=np.where(low == high, duals, 0.0),
+            weights=np.ones(rows),
         )
         self._constant = float(self._t.cost @ low)  # Cancels the cost of the fixed slacks.
 
@@ -95,7 +96,12 @@ class LinearProgram:
         inverse = np.eye(self.rows)
         inverse[:old, :old] = t.inverse
         basis = np.concatenate([t.basis + count * (t.basis >= old), np.arange(old, self.rows)])
-        self._t = t._replace(basis=basis, inverse=inverse, duals=np.append(t.duals, [0.0] * count))
+        self._t = t._replace(
+            basis=basis,
+            inverse=inverse,
+            duals=np.append(t.duals, [0.0] * count),
+            weights=np.append(t.weights, [1.0] * count),
+        )
 
     def empty_rows(self, rows: Indices) -> None:
         """Their slacks must be basic."""
@@ -104,34 +110,58 @@ class LinearProgram:
         where[t.basis] = np.arange(self.rows)
         positions = where[rows]
         t.inverse[positions] = t.inverse[:, rows] = 0.0
-        t.inverse[positions, rows] = 1.0
+        t.inverse[positions, rows] = t.weights[positions] = 1.0
         t.lower[rows] = t.upper[rows] = t.duals[rows] = 0.0
 
     def solve(self, cutoff: float, budget: Budget, pivots: int | None = None) -> tuple[int, float]:
         """Return a status of `pivoting`, and the objective."""
         left = 50 * self.rows + 1000 if pivots is None else pivots  # The default ends any cycling.
-        spell = max(20, 100_000 // self.rows)  # Pivots between looks at the clock.
         drift = _DRIFT
         while True:
             status, objective, made = pivoting.dual_simplex(
-                self._t, cutoff - self._constant, min(left, spell), drift
+                self._t, cutoff - self._constant, min(left, self._spell()), drift
             )
             left, self.pivots, drift = left - made, self.pivots + made, _DRIFT
             if status == DRIFTED:
-                self.refactor()
+                self.refactor(budget)
                 drift = np.inf
-            elif status != UNFINISHED or not left or budget.spent():
+            if status in (SOLVED, CUT_OFF) or not left or budget.spent():
                 return status, objective + self._constant
 
-    def refactor(self) -> None:
-        pivoting.refactor(self._t)
+    def refactor(self, budget: Budget) -> None:
+        """Rebuild the inverse from the slack basis, which clears it of rounding errors."""
+        t, (taken, columns) = self._t, self.basic()
+        wanted, spell = self.rows + np.flatnonzero(columns), 4 * self._spell()
+        t.inverse[:], t.basis[:], t.weights[:] = 0.0, np.arange(self.rows), 1.0
+        np.fill_diagonal(t.inverse, 1.0)
+        for k in range(0, len(wanted), spell):
+            if not budget.spent():  # Cut short, it still leaves some valid basis.
+                pivoting.pivot_in(t, wanted[k : k + spell], taken)
 
-    def snapshot(self) -> list[np.ndarray]:
-        return [getattr(self._t, name).copy() for name in _STATE]
+    def probe(
+        self, rows: list[int], value: int, cutoff: float, pivots: int, budget: Budget
+    ) -> list[float]:
+        """The objective after a few pivots with each row in turn fixed at `value`.
 
-    def restore(self, snapshot: list[np.ndarray]) -> None:
-        for name, saved in zip(_STATE, snapshot, strict=True):
-            getattr(self._t, name)[...] = saved
+        It works on a copy, so two threads may probe at once.
+        """
+        copies = {name: np.empty_like(getattr(self._t, name)) for name in _CHANGED_BY_A_PROBE}
+        trial, objectives = self._t._replace(**copies), []
+        for row in rows:
+            if budget.spent():
+                break
+            for name, array in copies.items():
+                np.copyto(array, getattr(self._t, name))
+            trial.lower[row] = trial.upper[row] = -value
+            objectives.append(
+                pivoting.dual_simplex(trial, cutoff - self._constant, pivots, np.inf)[1]
+                + self._constant
+            )
+        return objectives
+
+    def _spell(self) -> int:
+        """Pivots between looks at the clock."""
+        return max(2, min(500, 60_000_000 // self.rows**2))
 
     def _insert(self, index: int, costs: Vector, upper: float) -> None:
         t, zeros = self._t, np.zeros(len(costs))

@@ -154,11 +154,17 @@ def solve_small_stops(
     fetch: Matrix,
     stop: Indices,
     prices: Vector,
-    best: Best,
+    order: Indices,
+    via: Indices,
+    cost: Vector,
     rounds: int,
     nodes: int,
 ) -> float:
-    """One spell of ascent and search from `prices`. Return a bound: the cost, once it is proven."""
+    """One spell of ascent and search from `prices`. Return a bound: the cost, once it is proven.
+
+    `order`, `via` and `cost` are a `Best`, taken apart because numba unpacks tuples slowly.
+    """
+    best = Best(order, via, cost)
     tables = empty_tables(stop)
     bound = raise_bound(first, place, fetch, tables, prices, best, rounds)
     if bound >= best.cost[0] * (1 - TOLERANCE):

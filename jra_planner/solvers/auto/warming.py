@@ -33,7 +33,11 @@ def warm_branch_and_cut() -> None:
     branch_and_cut(legs, nearest_route(legs), 0.0, Budget())
     # These two run only now and then.
     find_blossoms(Support(np.arange(2), np.arange(1, 3), np.full(2, 0.5), np.ones(2)))
-    LinearProgram(np.ones(1), np.ones(1), np.ones(1)).refactor()
+    program = LinearProgram(np.ones(1), np.ones(1), np.ones(1))
+    program.add_columns(np.ones(1))
+    program.set_matrix(np.arange(2), np.arange(1))
+    program.solve(9.0, Budget())
+    program.refactor(Budget())
 
 
 def warm_up() -> None:
