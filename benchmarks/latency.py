@@ -64,7 +64,8 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
     node.destroy_node()
     base = median(empties)
     print(
-        f"{title}: empty {base:.2f} ms; stop {median(stops):.2f} ms ({median(stops) / base:.1f} x); "
+        f"{title}: empty {base:.2f} ms; "
+        f"stop {median(stops):.2f} ms ({median(stops) / base:.1f} x); "
         f"last stop {median(lasts):.2f} ms ({median(lasts) / base:.1f} x); "
         f"first call {stops[0]:.2f} ms; peak {peak:.0f} MB",
         flush=True,
@@ -87,9 +88,8 @@ def main() -> None:
         measure("Reached, with a journal", forecast=False, journal=Path(folder, "journal"))
         measure("Reached, with look-ahead", forecast=False, expected_items=16)
         os.environ["JRA_PLANNER_CACHE"] = folder
-        print(
-            f"Building the interfaces: {timed(start_python('import jra_planner.ros.messages').wait)[0]:.0f} s"
-        )
+        building = start_python("import jra_planner.ros.messages")
+        print(f"Building the interfaces: {timed(building.wait)[0]:.0f} s")
         start_up("cold")
         start_up("cached")
 

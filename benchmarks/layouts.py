@@ -9,8 +9,10 @@ from jra_planner import Problem
 TYPES = ["cup", "box", "can"]
 
 
-def ring_problem(seed: int, sizes: Sequence[int], constrained: bool = False, twice: float = 0.0) -> Problem:
-    """An eighth of the tray is spare. `constrained` adds types and windows that leave it feasible."""
+def ring_problem(
+    seed: int, sizes: Sequence[int], constrained: bool = False, twice: float = 0.0
+) -> Problem:
+    """An eighth of the tray is spare. `constrained` adds types and windows."""
     rng = random.Random(seed)
 
     def position() -> list[float]:
@@ -33,7 +35,13 @@ def ring_problem(seed: int, sizes: Sequence[int], constrained: bool = False, twi
     rng.shuffle(rules)
     side = math.ceil(math.sqrt(len(rules)))
     tray = [
-        {"position": [0.4 * ((k % side + 0.5) / side - 0.5), 0.4 * ((k // side + 0.5) / side - 0.5)], **rule}
+        {
+            "position": [
+                0.4 * ((k % side + 0.5) / side - 0.5),
+                0.4 * ((k // side + 0.5) / side - 0.5),
+            ],
+            **rule,
+        }
         for k, rule in enumerate(rules)
     ]
     return Problem([0, 0], tray, stops, name=f"ring-{seed}")

@@ -41,7 +41,8 @@ def compare(title: str, problems: list[Problem]) -> None:
     ratios = [b.solve_time / a.solve_time for a, b in zip(*runs, strict=True)]
     print(
         f"{title} ({len(problems)}): excess {alone:.2f} % alone, {hedged:.2f} % with look-ahead, "
-        f"{1 - hedged / alone:.0%} removed; replans take {mean(ratios):.0f} x, at worst {max(ratios):.0f} x"
+        f"{1 - hedged / alone:.0%} removed; "
+        f"replans take {mean(ratios):.0f} x, at worst {max(ratios):.0f} x"
     )
 
 

@@ -43,7 +43,8 @@ def soak(journal: Path, stops_per_mission: int) -> None:
             )
             sizes[first + 10] = memory(node.process.pid)
         print(
-            f"10,000 stops, {stops_per_mission:,} a mission: {lost} lost, {time.perf_counter() - began:.0f} s; "
+            f"10,000 stops, {stops_per_mission:,} a mission: {lost} lost, "
+            f"{time.perf_counter() - began:.0f} s; "
             f"{sizes[1000]:.0f} MB after 1,000, then {sizes[10_000] / sizes[1000] - 1:+.1%}; "
             f"journal {journal.stat().st_size / 1e6:.1f} MB",
             flush=True,
