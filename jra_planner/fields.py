@@ -49,11 +49,18 @@ def shown(value: object) -> str:
     return "nothing" if value is None else reprlib.repr(value)
 
 
+def nearest(name: object, known: Collection[str]) -> str | None:
+    near = difflib.get_close_matches(str(name)[: limits.TEXT].lower(), known, n=1, cutoff=0.5)
+    return near[0] if near else None
+
+
 def unknown(what: str, name: object, known: Collection[str]) -> str:
     """Say that `name` is unknown, and which known name is nearest."""
-    near = difflib.get_close_matches(str(name)[: limits.TEXT].lower(), known, n=1, cutoff=0.5)
-    advice = f"Did you mean '{near[0]}'?" if near else f"Choose from: {', '.join(known)}."
-    return f"unknown {what} {shown(name)}. {advice}"
+    near = nearest(name, known)
+    choices = ", ".join(list(known)[:12]) + (", ..." if len(known) > 12 else ".")
+    return f"unknown {what} {shown(name)}. " + (
+        f"Did you mean '{near}'?" if near else f"Choose from: {choices}"
+    )
 
 
 def mapping(value: Any, required: Collection[str], optional: Collection[str]) -> dict[str, Any]:
@@ -83,6 +90,7 @@ def sequence(value: Any) -> Collection[Any]:
 
 def text(value: Any) -> str:
     """An id, type or name. A number is taken as its digits."""
+    value = getattr(value, "as_typed", value)  # YAML's 007 is a number, but its id is "007".
     if not isinstance(value, str):
         if isinstance(value, float) and value.is_integer():
             value = int(value)

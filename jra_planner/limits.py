@@ -2,7 +2,11 @@
 
 from .errors import LimitError
 
-FILE_BYTES = 32 * 2**20
+FILE_BYTES = 16 * 2**20
+YAML_BYTES = 2**20  # YAML is parsed some fifty times slower than JSON.
+VALUES = 1_000_000  # Values in a JSON or YAML file, or lines in a CSV file.
+MESSAGE_BYTES = 4 * 2**20  # Of one stop in a bag.
+PROBLEMS = 10_000
 NESTING = 32
 ITEMS = 3_000  # Per problem; an item seen from two stops counts twice.
 PLACEHOLDERS = 4_000

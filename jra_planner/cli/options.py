@@ -8,6 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from ..formats import read_problems
+from ..formats.config import read_config
+from ..formats.context import Context
+from ..pose import Pose
 from ..precompile import precompile
 from ..problem import Problem
 from ..solve import warm_up
@@ -23,11 +26,38 @@ def add_command(commands: Any, name: str, run: Run, summary: str) -> argparse.Ar
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="problems, as JSON or JSON Lines")
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="JSON, JSON Lines, YAML, CSV, a pickle of samples or a bag",
+    )
+    parser.add_argument(
+        "--tray",
+        type=Path,
+        metavar="CONFIG",
+        help="the node's config file, for files that hold only items",
+    )
+    parser.add_argument(
+        "--start",
+        type=position,
+        metavar="X,Y[,Z]",
+        help="for such files, instead of the config's start",
+    )
+    parser.add_argument("--encoding", help="of a text file that is not Unicode (default: cp1252)")
 
 
 def problems_of(options: argparse.Namespace) -> list[Problem]:
-    return read_problems(options.file)
+    context = Context(start=options.start, encoding=options.encoding, warn=tell)
+    if options.tray:
+        context.tray, context.frame = read_config(
+            options.tray, Context(encoding=options.encoding, warn=tell)
+        )
+    return read_problems(options.file, context)
+
+
+def position(text: str) -> Pose:
+    return Pose(tuple(map(float, text.split(","))))
 
 
 def add_solver(parser: argparse.ArgumentParser) -> None:

@@ -1,21 +1,46 @@
-"""Reads problems from files."""
+"""Reads problems from the files that users have. A file's content decides how, not its name."""
 
-import json
+import os
 from pathlib import Path
 
-from .. import fields
 from ..errors import InputError
 from ..problem import Problem
+from . import documents, pickles, tables
+from .context import Context
+from .text import bag_suffix, decode, read_bytes
 
 
-def read_problems(path: Path) -> list[Problem]:
+def read_problems(path: str | os.PathLike[str], context: Context | None = None) -> list[Problem]:
+    """Errors begin with the file's name."""
     try:
-        text = path.read_text(encoding="utf-8-sig").strip()
-        documents = []
-        while text:
-            document, end = json.JSONDecoder().raw_decode(text)
-            documents += document if isinstance(document, list) else [document]
-            text = text[end:].lstrip()
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: {error}") from error
-    return list(fields.at(str(path), fields.each, documents, Problem.from_dict))
+        problems = _read(Path(path), context or Context())
+        if not problems:
+            raise InputError("there is no problem in this file")
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+    return problems
+
+
+def _read(path: Path, context: Context) -> list[Problem]:
+    if _is_bag(path):
+        from .recordings import read_recording  # rosbags is slow to import.
+
+        return read_recording(path, context)
+    content = read_bytes(path)
+    if pickles.is_pickle(content):
+        return pickles.read_samples(content, context)
+    text = decode(content, context)
+    if header := tables.find_header(text):
+        return tables.read_table(text, header, context)
+    context.note_own_tray()
+    problems = []
+    for place, data in documents.read_documents(text):
+        try:
+            problems.append(context.counted(Problem.from_dict(data)))
+        except InputError as error:
+            raise type(error)(f"{place}{error}") from None
+    return problems
+
+
+def _is_bag(path: Path) -> bool:
+    return os.path.isdir(path) or path.name == "metadata.yaml" or bool(bag_suffix(path))

@@ -1,7 +1,9 @@
 """Writes and reads rosbag2 files of stops. This needs no ROS install."""
 
 import functools
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +16,7 @@ from ..errors import InputError
 from ..pose import Pose
 from ..problem import Problem
 from ..share import share_folder
+from .text import bag_suffix
 
 STOP = "jra_planner/msg/Stop"
 TOPIC = "/jra_planner/stops"
@@ -61,7 +64,7 @@ def write_bag(path: Path, problems: Sequence[Problem], live: bool, topic: str = 
 def read_stops(path: Path) -> list[Recorded]:
     """Every Stop message of a bag, in order. `path` is its folder, or a file in it."""
     try:
-        with Reader(path.parent if path.name == "metadata.yaml" else path) as reader:
+        with _named_by_content(path) as bag, Reader(bag) as reader:
             connections = [entry for entry in reader.connections if entry.msgtype == STOP]
             if not connections:
                 found = ", ".join(f"{c.topic} ({c.msgtype})" for c in reader.connections[:10])
@@ -71,6 +74,19 @@ def read_stops(path: Path) -> list[Recorded]:
         raise
     except Exception as error:  # A damaged bag surfaces as many types, from several libraries.
         raise InputError(f"not a readable bag: {error}") from error
+
+
+@contextmanager
+def _named_by_content(path: Path) -> Iterator[Path]:
+    """rosbags goes by a file's suffix."""
+    if path.name == "metadata.yaml":
+        yield path.parent
+    elif (suffix := bag_suffix(path)) in ("", path.suffix):
+        yield path
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, f"bag{suffix}").symlink_to(path.absolute())
+            yield Path(folder, f"bag{suffix}")
 
 
 def _bounded(messages: Iterator[Any]) -> Iterator[Recorded]:

@@ -1,4 +1,4 @@
-"""The border between messages and the core's values."""
+"""Makes messages from the core's values. `formats.message_fields` goes the other way."""
 
 import functools
 from collections.abc import Sequence
@@ -7,66 +7,13 @@ from typing import Any, get_args
 from geometry_msgs import msg as geometry
 from std_msgs.msg import Header
 
-from .. import fields, limits
-from ..errors import FrameError, InputError
-from ..mission.state import Move, State, new_state
+from ..mission.state import Move, State
 from ..plan import Plan, Status
 from ..pose import Pose
 from ..problem import Item, Placeholder, Problem
 from .messages import msg
 
 NO_COST = -1.0
-
-
-def check_frame(header: Header, base_frame: str) -> None:
-    if header.frame_id and header.frame_id.lstrip("/") != base_frame.lstrip("/"):
-        raise FrameError(
-            f"Poses are in {fields.shown(header.frame_id)}, but this node plans in "
-            f"'{base_frame}'. Transform them, or set base_frame."
-        )
-
-
-def pose_from(message: Any) -> Pose:
-    p, q = message.position, message.orientation
-    return Pose((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
-
-
-def items_from(messages: Sequence[Any]) -> tuple[Item, ...]:
-    limits.check_count(len(messages), limits.ITEMS, "items")
-    return fields.at(
-        "items", fields.each, messages, lambda m: Item(m.id, pose_from(m.pose), m.type)
-    )
-
-
-def placeholders_from(messages: Sequence[Any]) -> tuple[Placeholder, ...]:
-    def read(m: Any) -> Placeholder:
-        return Placeholder(m.id, pose_from(m.pose), tuple(m.accepts), tuple(map(int, m.stops)))
-
-    limits.check_count(len(messages), limits.PLACEHOLDERS, "placeholders")
-    return fields.at("placeholders", fields.each, messages, read)
-
-
-def stops_from(messages: Sequence[Any], base_frame: str) -> list[tuple[Item, ...]]:
-    """The stops of a whole problem, which must be in order."""
-    limits.check_count(len(messages), limits.STOPS, "stops")
-    limits.check_count(sum(len(stop.items) for stop in messages), limits.ITEMS, "items")
-    stops = []
-    for k, stop in enumerate(messages):
-        check_frame(stop.header, base_frame)
-        if stop.index not in (-1, k):
-            raise InputError(f"stops[{k}].index: is {stop.index}. List the stops in order, from 0.")
-        stops.append(fields.at(f"stops[{k}]", items_from, stop.items))
-    return stops
-
-
-def state_from(setup: Any, mission_id: str) -> State:
-    start, goal = (
-        fields.at("start", pose_from, setup.start),
-        fields.at("goal", pose_from, setup.goal),
-    )
-    return new_state(
-        placeholders_from(setup.placeholders), start, goal, mission_id, setup.expected_items
-    )
 
 
 def pose_to(pose: Pose) -> Any:

@@ -22,6 +22,7 @@ from std_srvs.srv import Trigger
 
 from .. import fields, limits
 from ..errors import ConflictError, InputError, PlannerError, UnknownIdError
+from ..formats import message_fields
 from ..mission.background import PATIENCE, BackgroundMission
 from ..mission.journal import Journal
 from ..mission.replan import replan
@@ -180,7 +181,7 @@ class PlannerNode(Node):
 
     async def _solve(self, request: Any, response: Any) -> None:
         placeholders, start, goal = self._tray_of(request)
-        stops = conversions.stops_from(request.stops, self.config.base_frame)
+        stops = message_fields.stops_from(request.stops, self.config.base_frame)
         problem = Problem(start, placeholders, stops, goal, request.name)
         settings = self.config.settings
         settings = replace(
@@ -239,23 +240,25 @@ class PlannerNode(Node):
         )
 
     def _tray_of(self, request: Any) -> tuple[tuple[Placeholder, ...], Pose, Pose | None]:
-        conversions.check_frame(request.header, self.config.base_frame)
+        message_fields.check_frame(request.header, self.config.base_frame)
         tray = self.config.tray
         return (
-            conversions.placeholders_from(request.placeholders) or tray.placeholders,
-            fields.at("start", conversions.pose_from, request.start[0])
+            message_fields.placeholders_from(request.placeholders) or tray.placeholders,
+            fields.at("start", message_fields.pose_from, request.start[0])
             if request.start
             else tray.start,
-            fields.at("goal", conversions.pose_from, request.goal[0])
+            fields.at("goal", message_fields.pose_from, request.goal[0])
             if request.goal
             else tray.goal,
         )
 
     async def _take_stop(self, stop: Any, warnings: list[str], rewound: bool = False) -> None:
-        conversions.check_frame(stop.header, self.config.base_frame)
-        items, state = conversions.items_from(stop.items), self._mission.state
+        message_fields.check_frame(stop.header, self.config.base_frame)
+        items, state = message_fields.items_from(stop.items), self._mission.state
         if stop.setup:
-            state = fields.at("setup[0]", conversions.state_from, stop.setup[0], stop.mission_id)
+            tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
+            expected = stop.setup[0].expected_items
+            state = new_state(tray.placeholders, tray.start, tray.goal, stop.mission_id, expected)
         elif rewound or stop.mission_id not in ("", state.mission_id):
             state = self._new_state(stop.mission_id or state.mission_id)
         mode = self.config.settings.unreported_steps

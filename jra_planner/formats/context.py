@@ -1,0 +1,46 @@
+"""What a reader needs beyond the file itself."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+from warnings import warn
+
+from .. import limits
+from ..errors import InputError
+from ..pose import Pose
+from ..problem import Problem
+from ..tray import Tray
+
+
+@dataclass
+class Context:
+    """Serves one file."""
+
+    tray: Tray | None = None  # For files that hold only items.
+    start: Pose | None = None  # Instead of the tray's.
+    frame: str = ""  # That a bag's poses must be in, if known.
+    encoding: str | None = None
+    warn: Callable[[str], object] = warn
+    _problems: int = field(default=0, init=False)
+    _entries: int = field(default=0, init=False)
+
+    def on_tray(self, stops: Sequence[Sequence[Any]], name: str = "") -> Problem:
+        if self.tray is None:
+            raise InputError(
+                "this holds items but no placeholders. "
+                "Give the node's config file with --tray, such as config/tray.yaml."
+            )
+        start = self.start or self.tray.start
+        return self.counted(Problem(start, self.tray.placeholders, stops, self.tray.goal, name))
+
+    def counted(self, problem: Problem) -> Problem:
+        """Aliases let a small file name the same large problem many times over."""
+        self._problems += 1
+        self._entries += len(problem.placeholders) + sum(1 + len(stop) for stop in problem.stops)
+        limits.check_count(self._problems, limits.PROBLEMS, "problems so far")
+        limits.check_count(self._entries, limits.VALUES, "items, stops and placeholders so far")
+        return problem
+
+    def note_own_tray(self) -> None:
+        if self.tray or self.start:
+            self.warn("This file has its own placeholders and start, so those are used.")

@@ -1,0 +1,56 @@
+"""Reads the core's values out of messages: rclpy's, or those that rosbags decodes from a bag."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from .. import fields, limits
+from ..errors import FrameError, InputError
+from ..pose import Pose
+from ..problem import Item, Placeholder, read_placeholders
+from ..tray import Tray
+
+
+def check_frame(header: Any, base_frame: str) -> None:
+    if header.frame_id and header.frame_id.lstrip("/") != base_frame.lstrip("/"):
+        raise FrameError(
+            f"Poses are in {fields.shown(header.frame_id)}, but this node plans in "
+            f"'{base_frame}'. Transform them, or set base_frame."
+        )
+
+
+def pose_from(message: Any) -> Pose:
+    p, q = message.position, message.orientation
+    return Pose((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
+
+
+def items_from(messages: Sequence[Any]) -> tuple[Item, ...]:
+    limits.check_count(len(messages), limits.ITEMS, "items")
+    return fields.at(
+        "items", fields.each, messages, lambda m: Item(m.id, pose_from(m.pose), m.type)
+    )
+
+
+def placeholders_from(messages: Sequence[Any]) -> tuple[Placeholder, ...]:
+    def read(m: Any) -> Placeholder:
+        return Placeholder(m.id, pose_from(m.pose), tuple(m.accepts), tuple(map(int, m.stops)))
+
+    limits.check_count(len(messages), limits.PLACEHOLDERS, "placeholders")
+    return fields.at("placeholders", fields.each, messages, read)
+
+
+def stops_from(messages: Sequence[Any], base_frame: str) -> list[tuple[Item, ...]]:
+    """The stops of a whole problem, which must be in order."""
+    limits.check_count(len(messages), limits.STOPS, "stops")
+    limits.check_count(sum(len(stop.items) for stop in messages), limits.ITEMS, "items")
+    stops = []
+    for k, stop in enumerate(messages):
+        check_frame(stop.header, base_frame)
+        if stop.index not in (-1, k):
+            raise InputError(f"stops[{k}].index: is {stop.index}. List the stops in order, from 0.")
+        stops.append(fields.at(f"stops[{k}]", items_from, stop.items))
+    return stops
+
+
+def tray_from(setup: Any) -> Tray:
+    start, goal = (fields.at(end, pose_from, getattr(setup, end)) for end in ("start", "goal"))
+    return Tray(read_placeholders(placeholders_from(setup.placeholders)), start, goal)

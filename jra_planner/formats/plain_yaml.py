@@ -1,0 +1,108 @@
+"""YAML as plain data, built from PyYAML's parser events.
+
+PyYAML's own loader follows YAML 1.1: it takes 1e-3 for text, `no` for false and 010 for eight. It
+also lets a repeated key win silently, and has no limit on nesting or aliases.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import yaml
+
+from .. import limits
+from ..errors import InputError, LimitError
+from ..fields import shown
+
+_NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?\.(inf|nan)", re.ASCII | re.I)
+_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+
+
+class Numeral(float):
+    """A number that remembers its spelling, in case it is an id."""
+
+    as_typed: str
+
+
+def read_yaml(text: str) -> list[tuple[int, Any]]:
+    """Each document, and the line on which it begins."""
+    limits.check_count(len(text), limits.YAML_BYTES, "characters of YAML")
+    try:
+        events = yaml.parse(text, _PARSER)
+        builder = _Builder(events)
+        starts = (event for event in events if isinstance(event, yaml.DocumentStartEvent))
+        return [(_line(start), builder.value(next(events), 1)) for start in starts]
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else "?"
+        if "nesting depth" in str(error.problem):  # The parser's limit, met as it reads ahead.
+            raise _too_deep(line) from None
+        raise InputError(f"line {line}: not valid YAML: {error.problem}") from None
+    except (yaml.YAMLError, UnicodeError) as error:
+        raise InputError(f"not valid YAML: {error}") from None
+
+
+def _too_deep(line: object) -> LimitError:
+    return LimitError(f"line {line}: nested deeper than the limit of {limits.NESTING}")
+
+
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
+class _Builder:
+    def __init__(self, events: Iterator[Any]) -> None:
+        self._events = events
+        self._anchors: dict[str, tuple[Any, int]] = {}  # The value, and its size.
+        self._size = 0  # Values so far, with aliases expanded.
+
+    def value(self, event: Any, depth: int) -> Any:
+        before = self._size
+        if isinstance(event, yaml.AliasEvent):
+            if event.anchor not in self._anchors:
+                raise InputError(f"line {_line(event)}: *{event.anchor} has no anchor before it")
+            value, size = self._anchors[event.anchor]
+            self._size += size
+            limits.check_count(self._size, limits.VALUES, "values once aliases are expanded")
+            return value
+        self._size += 1
+        if isinstance(event, yaml.ScalarEvent):
+            value = _scalar(event)
+        elif depth > limits.NESTING:
+            raise _too_deep(_line(event))
+        elif isinstance(event, yaml.SequenceStartEvent):
+            value = [self.value(entry, depth + 1) for entry in self._entries()]
+        else:
+            value = self._mapping(depth + 1)
+        if event.anchor:
+            self._anchors[event.anchor] = value, self._size - before
+        return value
+
+    def _entries(self) -> Iterator[Any]:
+        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
+            yield event
+
+    def _mapping(self, depth: int) -> dict[str, Any]:
+        mapping: dict[str, Any] = {}
+        for key in self._entries():
+            if not isinstance(key, yaml.ScalarEvent):
+                raise InputError(f"line {_line(key)}: a key must be plain text")
+            if key.value in mapping:
+                raise InputError(f"line {_line(key)}: the key {shown(key.value)} is given twice")
+            mapping[key.value] = self.value(next(self._events), depth)
+        merged = mapping.pop("<<", [])
+        for defaults in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(defaults, dict):
+                raise InputError(f"<< merges mappings, but got {shown(defaults)}")
+            mapping = defaults | mapping
+        return mapping
+
+
+def _scalar(event: Any) -> Any:
+    text = event.value
+    if event.style or (event.tag or "").endswith(":str"):
+        return text
+    if not _NUMBER.fullmatch(text):
+        return None if text in ("", "~", "null", "Null", "NULL") else text
+    number = Numeral(text.replace(".", "") if text[-1].isalpha() else text)
+    number.as_typed = text
+    return number

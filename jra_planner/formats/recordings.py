@@ -1,0 +1,76 @@
+"""Turns the stops in a bag into problems: one for each mission, with all its stops known."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from .. import fields, limits
+from ..errors import InputError
+from ..problem import Item, Problem
+from ..tray import Tray
+from .bags import STOP, read_stops, typestore
+from .context import Context
+from .message_fields import check_frame, items_from, tray_from
+
+
+@dataclass
+class _Mission:
+    name: str
+    tray: Tray | None
+    stops: dict[int, tuple[Item, ...]] = field(default_factory=dict)
+    reached: int = -1
+
+    def add(self, stop: Any, context: Context) -> None:
+        """The last version of each stop counts, unless the node would have refused it."""
+        index = stop.index
+        if index == -1:
+            index = max(self.stops, default=-1) + 1 if stop.forecast else self.reached + 1
+        limits.check_count(fields.at("index", fields.count, index) + 1, limits.STOPS, "stops")
+        items = items_from(stop.items)
+        if index >= self.reached:
+            self.stops[index] = items
+            self.reached = self.reached if stop.forecast else index
+        elif items != self.stops.get(index, ()):
+            context.warn(f"A change to stop {index} came after that stop closed, and is left out.")
+
+    def problem(self, context: Context) -> Problem:
+        stops = [self.stops.get(k, ()) for k in range(max(self.stops) + 1)]
+        if self.tray is None:
+            return context.on_tray(stops, self.name)
+        return context.counted(
+            Problem(self.tray.start, self.tray.placeholders, stops, self.tray.goal, self.name)
+        )
+
+
+def read_recording(path: Path, context: Context) -> list[Problem]:
+    missions: list[_Mission] = []
+    current: dict[str, _Mission] = {}  # By topic, since a bag may hold several robots.
+    frame = context.frame
+    for number, (topic, _, data) in enumerate(read_stops(path), 1):
+        try:
+            stop = _decoded(data)
+            frame = frame or stop.header.frame_id
+            check_frame(stop.header, frame)
+            if (
+                stop.setup
+                or topic not in current
+                or stop.mission_id not in ("", current[topic].name)
+            ):
+                tray = tray_from(stop.setup[0]) if stop.setup else None
+                current[topic] = _Mission(stop.mission_id, tray)
+                missions.append(current[topic])
+                limits.check_count(len(missions), limits.PROBLEMS, "problems so far")
+            current[topic].add(stop, context)
+        except InputError as error:
+            raise type(error)(f"stop message {number}: {error}") from None
+    if all(mission.tray for mission in missions):
+        context.note_own_tray()
+    return [mission.problem(context) for mission in missions]
+
+
+def _decoded(data: bytes) -> Any:
+    limits.check_count(len(data), limits.MESSAGE_BYTES, "bytes")
+    try:
+        return typestore().deserialize_cdr(data, STOP)
+    except Exception as error:  # rosbags passes on whatever its generated decoder raises.
+        raise InputError(f"it is damaged ({type(error).__name__})") from None
