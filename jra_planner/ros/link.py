@@ -24,7 +24,7 @@ class Link:
     def __init__(self, planner: str) -> None:
         self.planner = "/" + planner.strip("/")
         self._context = rclpy.Context()
-        self._context.init(args=[])
+        self._context.init(args=[], initialize_logging=False)
         name = f"_jra_planner_client_{os.getpid()}_{next(_serial)}"
         self.node = rclpy.create_node(
             name, context=self._context, start_parameter_services=False, enable_rosout=False

@@ -9,6 +9,7 @@ if importlib.util.find_spec("rclpy"):
     from jra_planner.ros.process import NodeProcess, stay_on_localhost
 
     stay_on_localhost()
+    os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks the types of fields.
     os.environ["ROS_DOMAIN_ID"] = str(30 + os.getpid() % 70)
 
 
