@@ -1,14 +1,18 @@
 import csv
 import json
+import os
+import pty
+import signal
 import subprocess
 import sys
 from dataclasses import replace
 
 import matplotlib
 import pytest
-from reference import random_problem
+from command import JRA_PLANNER
+from reference import random_problem, route_cost
 
-from jra_planner import Problem, solve
+from jra_planner import Plan, Problem, solve
 
 
 @pytest.fixture
@@ -90,3 +94,28 @@ def test_plot_draws_ids_as_typed_and_a_colour_for_each_stop(run, file_of, tmp_pa
     picture = (tmp_path / "route.svg").read_text()
     assert r">1: $\bad{ 5$<" in picture and ">$a_$: " in picture
     assert "#1f77b4" in picture and "#ff7f0e" in picture
+
+
+def test_terminal_shows_progress_and_ctrl_c_prints_the_best_plan(file_of):
+    problem, (terminal, stderr) = random_problem(0, [60] * 5, 9, types=3), pty.openpty()
+    command = [*JRA_PLANNER, "solve", file_of(problem), "--json", "--time-limit", "100"]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr) as solving,
+        open(terminal, "rb", 0) as screen,
+    ):
+        os.close(stderr)
+        shown = b""
+        while b"gap" not in shown:
+            shown += screen.read(100)
+        solving.send_signal(signal.SIGINT)
+        plan = Plan.from_dict(json.loads(solving.communicate(timeout=30)[0]))
+    assert (solving.returncode, plan.status) == (130, "feasible")
+    assert route_cost(problem, plan.steps) == pytest.approx(plan.cost)
+
+
+def test_simulate_prints_the_route_driven(run, file_of):
+    problem = random_problem(0, [2, 3], 1)
+    status, out, _ = run("simulate", file_of(problem), "--no-look-ahead", "--json")
+    plan = Plan.from_dict(json.loads(out))
+    assert (status, plan.lower_bound) == (0, pytest.approx(solve(problem).cost))
+    assert route_cost(problem, plan.steps) == pytest.approx(plan.cost)

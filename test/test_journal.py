@@ -60,6 +60,12 @@ def test_changed_tray_is_refused_and_the_journal_kept(path):
     assert revision_in(path) == 3
 
 
+def test_another_mission_id_starts_anew(path):
+    with Mission(TRAY, journal=path, mission_id="next") as mission:
+        assert (mission.plan.name, mission.placed) == ("next", ())
+    assert revision_in(path) == 0
+
+
 def test_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(journal_module, "VERSION", 2)

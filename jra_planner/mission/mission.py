@@ -24,7 +24,7 @@ class Mission:
 
     Placeholders and items may be given as objects or in their JSON form. A call that raises
     changes nothing. With a `journal` file, each change is on disk before its call returns, and a
-    mission found in that file is resumed.
+    mission found in that file is resumed, unless `mission_id` names another.
     """
 
     def __init__(
@@ -47,7 +47,9 @@ class Mission:
         if journal is not None:
             tray = {"placeholders": [entry.to_dict() for entry in self._state.placeholders]}
             self._journal = Journal(journal, tray)
-            self._state = self._journal.resumed or self._state
+            resumed = self._journal.resumed
+            if resumed and mission_id in ("", resumed.mission_id):
+                self._state = resumed
         try:
             self._commit(self._state)
         except BaseException:

@@ -17,6 +17,7 @@ from rclpy.callback_groups import MutuallyExclusiveCallbackGroup, ReentrantCallb
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
+from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
@@ -82,7 +83,8 @@ class PlannerNode(Node):
         items = [Item("", state.arm, "".join(kind)) for kind in kinds]
         state = add_stop(state, items, -1, False, settings.unreported_steps, print)
         with suppress(PlannerError):  # A real call will report it.
-            self._writer.mission_plan(replan(state, settings, Budget(settings.time_limit)))
+            plan = self._writer.mission_plan(replan(state, settings, Budget(settings.time_limit)))
+            serialize_message(srv.AddStop.Response(plan=plan))
 
     def serve(self) -> None:
         """Publish the plan and offer the services."""

@@ -16,18 +16,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered, so that loops vectorise. Infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
-_CACHED: list[Any] = []
-
-
-def is_cache_cold() -> bool:
-    """Whether a kernel that can be cached has never been compiled, or has changed since."""
-    for dispatcher in _CACHED:
-        function = dispatcher.py_func
-        source = Path(function.__code__.co_filename)
-        indices = Path(dispatcher.stats.cache_path).glob(f"{source.stem}.{function.__name__}-*.nbi")
-        if not any(index.stat().st_mtime >= source.stat().st_mtime for index in indices):
-            return True
-    return False
 
 
 def kernel(function: Function) -> Function:
@@ -63,9 +51,7 @@ def _compile(function: Function, **options: Any) -> Function:
     users_choice = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = _folder(tuple(sorted(files)))
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
-        _CACHED.append(dispatcher)
-        return cast(Function, dispatcher)
+        return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # Nowhere to write: compile at every start.
         return cast(Function, numba.njit(**options)(function))
     finally:

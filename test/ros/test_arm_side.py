@@ -14,6 +14,7 @@ from geometry_msgs.msg import Pose, PoseArray
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from reference import brute_force, random_problem
+from test_docs import blocks
 from visualization_msgs.msg import Marker, MarkerArray
 
 from jra_planner import InputError, PlannerError
@@ -155,3 +156,9 @@ def test_solver_that_refuses_falls_back_and_the_plan_names_the_real_one(solver):
             pytest.skip("this Gurobi licence has no size limit")
         assert (plan.status, plan.solver) == (plan.OPTIMAL, "auto")
         assert "Falling back to the solver 'auto'" in node.output()
+
+
+def test_client_example_in_the_docs_places_both_items(node, caller):
+    (code,) = blocks("docs/robot.md")
+    exec(code.replace('"/jra_planner"', repr(node.name)), {})
+    assert len(caller.call("get_plan").placed) == 2

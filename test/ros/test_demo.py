@@ -1,4 +1,5 @@
 import subprocess
+from pathlib import Path
 
 import pytest
 from caller import Caller, NodeProcess, content, stop
@@ -64,3 +65,10 @@ def test_recorded_stops_that_loop_in_simulated_time_give_the_same_plans():
             publisher.publish(message)
             caller.until(lambda count=count: len(plans) == count)
     assert [content(plan) for plan in plans[1:4]] == [content(plan) for plan in plans[4:]]
+
+
+def test_stored_bag_still_feeds_the_node(caller):
+    fixtures, plans = Path(__file__).parents[1] / "fixtures", caller.listen()
+    subprocess.run([*JRA_PLANNER, "replay", fixtures / "bag", "--node", caller.planner], check=True)
+    caller.until(lambda: plans[-1].revision == 2)
+    assert plans[-1].cost == pytest.approx(solve(read_problems(fixtures / "problem.json")[0]).cost)

@@ -15,7 +15,10 @@ ROOT = Path(__file__).resolve().parents[2]
 
 @pytest.fixture
 def launched(tmp_path, monkeypatch):
-    if not shutil.which("ros2") or subprocess.run(["ros2", "pkg", "prefix", "jra_planner"]).returncode:
+    if (
+        not shutil.which("ros2")
+        or subprocess.run(["ros2", "pkg", "prefix", "jra_planner"]).returncode
+    ):
         pytest.skip("needs the ros2 command, and a sourced colcon build of jra_planner")
     monkeypatch.setenv("ROS_HOME", str(tmp_path))
     log = tmp_path / "output"
