@@ -17,8 +17,11 @@ if(NOT INTERFACES_ONLY)
   # ament_python_install_package would clash with them. Our modules go in beside them.
   ament_get_python_install_dir(python_dir)
   set(package_dir "${python_dir}/${PROJECT_NAME}")
-  # CMake keeps a file whose time stamp is within a second of the source's: never the empty one.
-  install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${package_dir}/__init__.py\")")
+  if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
+    # CMake would keep the generated, empty file if its time stamp is close to that of ours.
+    set(init "${package_dir}/__init__.py")
+    install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${init}\")")
+  endif()
   install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${package_dir}" PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
   install(PROGRAMS scripts/planner_node scripts/jra-planner DESTINATION lib/${PROJECT_NAME})

@@ -8,13 +8,11 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
-from common import memory, print_machine, timed
-
-from jra_planner.ros.messages import msg, srv  # isort: skip
-
 import rclpy
+from common import memory, print_machine, timed
 from std_srvs.srv import Empty
 
+from jra_planner import msg, srv
 from jra_planner.formats import read_problems
 from jra_planner.processes import start_python
 from jra_planner.ros.conversions import item_to
@@ -88,7 +86,7 @@ def main() -> None:
         measure("Reached, with a journal", forecast=False, journal=Path(folder, "journal"))
         measure("Reached, with look-ahead", forecast=False, expected_items=16)
         os.environ["JRA_PLANNER_CACHE"] = folder
-        building = start_python("import jra_planner.ros.messages")
+        building = start_python("import jra_planner.msg")
         print(f"Building the interfaces: {timed(building.wait)[0]:.0f} s")
         start_up("cold")
         start_up("cached")

@@ -1,11 +1,20 @@
 """Shortest pick-place sequences for a mobile manipulator, proven optimal."""
 
+from typing import TYPE_CHECKING, Any
+
 from .errors import InputError, JournalError, PlannerError, SolverError
 from .mission import Mission
 from .plan import Plan, Step
 from .pose import Pose
 from .problem import Item, Placeholder, Problem
+from .ros import import_hook as _import_hook
 from .solve import solve, warm_up
+
+if TYPE_CHECKING:  # Generated from msg/ and srv/.
+    msg: Any
+    srv: Any
+
+_import_hook.install()
 
 __version__ = "0.1.0"
 __all__ = [

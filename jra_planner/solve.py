@@ -1,6 +1,8 @@
 """From a problem to a plan: price the legs, check that the items fit, run a solver."""
 
+import functools
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -27,7 +29,12 @@ def solve(
     After `time_limit` seconds the best plan so far is returned, with a lower bound. `cost` prices
     the move from one `Pose` to another; it may be asymmetric, and infinite for "unreachable".
     """
-    return solve_within(problem, solver, Budget(time_limit), cost)
+    began = time.perf_counter()
+    if time_limit is not None:
+        load_fully(solver)  # Else the first call would spend its limit on loading.
+    budget = Budget(time_limit)
+    budget.began = began
+    return solve_within(problem, solver, budget, cost)
 
 
 def solve_within(problem: Problem, solver: str, budget: Budget, cost: CostFunction | None) -> Plan:
@@ -90,6 +97,13 @@ def status_of(solver: str, cost: float, bound: float) -> Status:
     return "optimal" if proven else "feasible"
 
 
+def load_fully(solver: str) -> None:
+    load_solver(solver)
+    if solver == "auto":
+        warm_up()
+
+
+@functools.cache
 def warm_up() -> None:
     """Compile the default solver, or load it from the cache, so that no later call has to."""
     from .solvers.auto.warming import warm_up as warm_kernels

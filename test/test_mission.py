@@ -164,6 +164,15 @@ def test_bad_report_is_refused_and_changes_nothing(mission, report, message):
     assert mission.plan is before
 
 
+def test_plan_of_a_large_stop_stays_optimal_and_unchanged_as_it_is_carried_out():
+    problem = random_problem(1, [70], 3)
+    mission = Mission(problem.placeholders, problem.start, problem.goal)
+    steps = mission.add_stop(problem.stops[0]).steps
+    for done, step in enumerate(steps, 1):
+        plan = mission.report_step(step.item, "placed")
+        assert (plan.status, plan.steps) == ("optimal", steps[done:])
+
+
 def test_failing_cost_function_changes_nothing():
     mission = Mission(TRAY, cost=lambda a, b: 1 / abs(b.position[1] - 7))
     before = mission.add_stop(items(a=[0, 1]))

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import fields
+from ..ros.interfaces import ensure
 from .options import add_command, add_file, not_negative, problems_of, tell
 
 
@@ -30,7 +31,7 @@ def write(options: argparse.Namespace) -> int:
 
     problems = problems_of(options)
     stops = write_bag(options.out, problems, options.live)
-    tell(f"Wrote {len(problems)} missions, {stops} stops in all, to {options.out}.")
+    tell(f"Wrote {options.out}. Missions: {len(problems)}; stops: {stops}.")
     return 0
 
 
@@ -38,6 +39,7 @@ def play(options: argparse.Namespace) -> int:
     from ..formats.bags import read_stops
 
     stops = fields.at(str(options.bag), read_stops, options.bag)
+    ensure()
     from ..ros.replay import replay
 
     replay(stops, options.node, options.rate, options.timeout)

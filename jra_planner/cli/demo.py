@@ -11,6 +11,7 @@ from typing import Any
 from ..formats import read_problems
 from ..precompile import precompile
 from ..problem import Problem
+from ..ros.interfaces import ensure
 from ..share import SAMPLES
 from ..solve import solve
 from .options import add_command, tell
@@ -26,11 +27,10 @@ def add_commands(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..ros.interfaces import ensure
+    ensure()
     from ..ros.process import NodeProcess, stay_on_localhost
 
     stay_on_localhost()
-    ensure()
     precompile(tell)
     problems = read_problems(SAMPLES)
     tell("Starting the node.")
@@ -119,10 +119,11 @@ def print_row(
 
 def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
     """Write a bag, play it a mission at a time, and yield each mission's last plan from ~/plan."""
+    from jra_planner import msg
+
     from ..formats.bags import read_stops, write_bag
     from ..ros import qos
     from ..ros.link import Link
-    from ..ros.messages import msg
 
     with tempfile.TemporaryDirectory() as folder:
         tell(f"Wrote a bag of {write_bag(Path(folder, 'samples'), problems, live=False)} stops.")

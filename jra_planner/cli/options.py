@@ -13,8 +13,8 @@ from ..formats.context import Context
 from ..pose import Pose
 from ..precompile import precompile
 from ..problem import Problem
-from ..solve import warm_up
-from ..solvers import SOLVERS, load_solver
+from ..solve import load_fully
+from ..solvers import SOLVERS
 
 Run = Callable[[argparse.Namespace], int]
 
@@ -84,8 +84,7 @@ def tell(message: str) -> None:
 
 def prepare(*solvers: str) -> None:
     """Load the solvers now, so that neither solve times nor time limits include that."""
-    for name in solvers:
-        load_solver(name)
     if "auto" in solvers:
         precompile(tell)
-        warm_up()
+    for name in solvers:
+        load_fully(name)

@@ -9,6 +9,7 @@ from ..costs import CostFunction
 from ..plan import Plan, Step
 from ..pose import Pose
 from ..problem import Item, Placeholder
+from ..solve import load_fully
 from ..solvers.contract import Budget
 from . import reports, stops
 from .journal import Journal
@@ -43,6 +44,8 @@ class Mission:
     ) -> None:
         self._settings = Settings(solver, time_limit, cost, unreported_steps)
         self._state = new_state(placeholders, start, goal, mission_id, expected_items)
+        if time_limit is not None:
+            load_fully(solver)
         self._journal = None
         if journal is not None:
             tray = {"placeholders": [entry.to_dict() for entry in self._state.placeholders]}

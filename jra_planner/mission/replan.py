@@ -8,7 +8,7 @@ import numpy as np
 
 from ..costs import Legs, Sighting, build_legs, leg_cost
 from ..matching import item_fits, match
-from ..plan import LeftBehind, Plan, Status
+from ..plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
 from ..solve import UNREACHABLE, checked, status_of
 from ..solvers import load_solver
 from ..solvers.contract import Budget, Result
@@ -19,9 +19,7 @@ from .state import Move, State
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """The moves that follow the pinned ones."""
-
-    moves: tuple[Move, ...]
+    moves: tuple[Move, ...]  # All that are open, pinned ones first.
     slack: float  # The most that they can cost above the optimum.
     solver: str
     left: tuple[LeftBehind, ...] = ()
@@ -35,63 +33,72 @@ KEPT = "the steps already published for this stop are kept, though others might 
 
 def replan(state: State, settings: Settings, budget: Budget) -> State:
     """The same state with an up-to-date plan."""
-    pinned = state.pinned()
-    if state.intact and state.plan is not None:
-        moves = (*(move for move in state.started if move.placeholder), *state.moves)
-        outcome = _carried_over(state, state.plan)
-    else:
-        outcome = _plan_after(state, pinned, settings, budget)
-        moves = pinned + outcome.moves
-        started = pinned[: sum(1 for move in state.started if move.placeholder)]
-        if len(pinned) > len(started):
-            # The bound must also hold against changing the kept steps.
-            free = _plan_after(replace(state, expected_items=0), started, settings, budget)
-            slack = _route_cost(state, moves, settings) - _route_cost(
-                state, started + free.moves, settings
-            )
-            slack = slack + free.slack if len(free.left) == len(outcome.left) else math.inf
-            outcome = replace(outcome, slack=slack, reason=outcome.reason or KEPT)
+    outcome = _carried_over(state, settings) or _solved(state, settings, budget)
+    # An item in hand that has been given a new placeholder is still a started step.
+    in_hand = {move.item.id for move in state.started}
+    started = [move for move in outcome.moves if move.item.id in in_hand]
+    homeless = in_hand - {move.item.id for move in started}
+    return replace(
+        state,
+        plan=_plan_of(state, outcome, _route_cost(state, outcome.moves, settings), budget),
+        started=(*started, *(move for move in state.started if move.item.id in homeless)),
+        moves=tuple([move for move in outcome.moves if move.item.id not in in_hand]),
+        firm=True,
+        intact=True,
+    )
 
-    cost = _route_cost(state, moves, settings)
+
+def _plan_of(state: State, outcome: Outcome, cost: float, budget: Budget) -> Plan:
     bound = min(cost, max(0.0, cost - outcome.slack))
-    status: Status = status_of(outcome.solver, cost, bound)
+    status: Status = (
+        "feasible" if outcome.reason == HEDGED else status_of(outcome.solver, cost, bound)
+    )
     reason = "" if status == "optimal" else outcome.reason
-    if outcome.reason == HEDGED:
-        status, reason = "feasible", HEDGED
     if cost == math.inf:
         status, reason = "infeasible", UNREACHABLE
     elif outcome.left:
         status, reason = "partial", "; ".join(filter(None, ["not every open item fits", reason]))
-    plan = Plan(
+    return Plan(
         name=state.mission_id,
         status=status,
         cost=cost if cost < math.inf else None,
         lower_bound=bound if cost < math.inf else None,
         solve_time=budget.elapsed(),
         solver=outcome.solver,
-        steps=tuple([move.to_step() for move in moves]),
+        steps=tuple([move.to_step() for move in outcome.moves]),
         reason=reason,
         left_behind=state.left_behind() + outcome.left,
         revision=state.revision,
         backend=outcome.backend,
     )
-    # An item in hand that has been given a new placeholder is still a started step.
-    in_hand = {move.item.id: move for move in state.started}
-    started = tuple(in_hand.pop(m.item.id) and m for m in moves if m.item.id in in_hand)
-    rest = tuple(move for move in moves if move not in started)
-    return replace(
-        state, plan=plan, started=(*started, *in_hand.values()), moves=rest, firm=True, intact=True
-    )
 
 
-def _carried_over(state: State, plan: Plan) -> Outcome:
+def _carried_over(state: State, settings: Settings) -> Outcome | None:
     """What remains of a route is no further from its optimum than the whole was."""
-    slack = math.inf if plan.cost is None else plan.cost - (plan.lower_bound or 0.0)
+    plan, moves = state.plan, state.underway + state.moves
+    if not state.intact or plan is None or plan.cost is None:
+        return None
+    slack = plan.cost - (plan.lower_bound or 0.0)
+    if plan.status == "optimal" and slack > PROOF_TOLERANCE * _route_cost(state, moves, settings):
+        return None  # So little remains that the same slack is no longer a proof.
     waiting = {item.id for _, item in state.waiting()} | {move.item.id for move in state.started}
     left = tuple(entry for entry in plan.left_behind if entry.item in waiting)
     reason = next((reason for reason in (HEDGED, KEPT) if reason in plan.reason), "")
-    slack = 0.0 if plan.status == "optimal" and slack <= 1e-9 * (plan.cost or 0.0) else slack
-    return Outcome(state.moves, slack, plan.solver, left, reason, plan.backend)
+    return Outcome(moves, slack, plan.solver, left, reason, plan.backend)
+
+
+def _solved(state: State, settings: Settings, budget: Budget) -> Outcome:
+    pinned = state.pinned()
+    outcome = _plan_after(state, pinned, settings, budget)
+    if pinned == state.underway:
+        return outcome
+    # The bound must also hold against changing the kept steps.
+    free = _plan_after(replace(state, expected_items=0), state.underway, settings, budget)
+    excess = _route_cost(state, outcome.moves, settings) - _route_cost(state, free.moves, settings)
+    slack = excess + free.slack if len(free.left) == len(outcome.left) else math.inf
+    return replace(
+        outcome, slack=slack, reason=outcome.reason or KEPT * (excess > 0 or slack == math.inf)
+    )
 
 
 def _plan_after(
@@ -102,7 +109,7 @@ def _plan_after(
     in_hand = [(move.stop, move.item) for move in state.started if not move.placeholder]
     sightings = in_hand + _candidates(state, pinned)
     if not sightings or not free:
-        return Outcome((), 0.0, "auto", _left_behind(state, sightings, [], set()))
+        return Outcome(pinned, 0.0, "auto", _left_behind(state, sightings, [], set()))
     arm = (
         next(p.pose for p in state.placeholders if p.id == pinned[-1].placeholder)
         if pinned
@@ -129,14 +136,14 @@ def _plan_after(
         placeable = {item.id for (_, item), fits in zip(sightings, fitting, strict=True) if fits}
         left = _left_behind(state, sightings, moves, placeable)
     slack = total - result.bound if route else 0.0
-    return Outcome(moves, slack, solver, left, reason, result.backend)
+    return Outcome(pinned + moves, slack, solver, left, reason, result.backend)
 
 
 def _candidates(state: State, pinned: tuple[Move, ...]) -> list[Sighting]:
     """What follows kept steps is picked at a later stop, if one sees it."""
     taken = {move.item.id for move in pinned}
     waiting = [(k, item) for k, item in state.waiting() if item.id not in taken]
-    if len(pinned) <= len(state.started):
+    if pinned == state.underway:
         return waiting
     later = {item.id for k, item in waiting if k > state.reached}
     return [(k, item) for k, item in waiting if k > state.reached or item.id not in later]

@@ -56,6 +56,11 @@ class State:
     def is_planned(self) -> bool:
         return self.plan is not None and self.plan.revision == self.revision
 
+    @property
+    def underway(self) -> tuple[Move, ...]:
+        """The started steps that still have their placeholder."""
+        return tuple([move for move in self.started if move.placeholder])
+
     def waiting(self) -> list[Sighting]:
         """Every open sighting of an item that is not placed, started or skipped."""
         gone = {move.item.id for move in self.placed + self.started}
@@ -78,14 +83,13 @@ class State:
 
     def pinned(self) -> tuple[Move, ...]:
         """The steps that a new plan must begin with."""
-        started = tuple(move for move in self.started if move.placeholder)
-        return started + tuple(m for m in self.moves if self.firm and m.stop == self.reached)
+        return self.underway + tuple(m for m in self.moves if self.firm and m.stop == self.reached)
 
     def current_moves(self) -> tuple[Move, ...]:
         """The steps of `current_plan`."""
         if not self.is_planned:
             return self.pinned()
-        return tuple(move for move in self.started if move.placeholder) + self.moves
+        return self.underway + self.moves
 
     def current_plan(self) -> Plan:
         """The plan; while a solve is under way, only the steps that it cannot change."""

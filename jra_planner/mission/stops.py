@@ -53,7 +53,7 @@ def reach(state: State, index: int, unreported_steps: str) -> State:
     """Close the stops before `index`, and settle each of their items."""
     count = index - state.first_open
     # A started step may have filled its placeholder, so it counts as placed either way.
-    done = [move for move in state.started if move.placeholder]
+    done = list(state.underway)
     waiting = state.waiting()
     still_there = {(k, item.id) for k, item in waiting}
     unreported = [m for m in state.moves if m.stop < index and (m.stop, m.item.id) in still_there]

@@ -1,4 +1,4 @@
-"""All that touches ROS. Importing a module that needs `jra_planner.msg` makes that available."""
+"""All that touches ROS. This file imports none of it, because the core imports this file."""
 
 from typing import TYPE_CHECKING, Any
 
@@ -11,6 +11,9 @@ __all__ = ["PlannerClient"]
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from .interfaces import ensure
+
+    ensure()  # It says so if ROS is missing.
     from .client import PlannerClient
 
     return PlannerClient

@@ -4,7 +4,7 @@ import time
 from collections.abc import Sequence
 from typing import Any
 
-from .messages import msg, srv  # isort: skip (it says so if ROS is missing)
+from jra_planner import msg, srv
 
 from ..errors import InputError
 from ..fields import unknown

@@ -7,11 +7,12 @@ from typing import Any, get_args
 from geometry_msgs import msg as geometry
 from std_msgs.msg import Header
 
+from jra_planner import msg
+
 from ..mission.state import Move, State
 from ..plan import Plan, Status
 from ..pose import Pose
 from ..problem import Item, Placeholder, Problem
-from .messages import msg
 
 NO_COST = -1.0
 
@@ -46,8 +47,7 @@ class PlanWriter:
         self._pool: list[Any] = []
 
     def mission_plan(self, state: State) -> Any:
-        started = sum(1 for move in state.started if move.placeholder)
-        steps = self._steps(state.current_moves(), state.placeholders, started)
+        steps = self._steps(state.current_moves(), state.placeholders, len(state.underway))
         return self._plan(state.current_plan(), steps, state.reached)
 
     def placed_steps(self, state: State) -> list[Any]:

@@ -1,7 +1,8 @@
 """Exceptions and the error codes of replies, mapped in this one place."""
 
+from jra_planner import srv
+
 from .. import errors
-from .messages import srv
 
 _REPLY = srv.AddStop.Response  # Every service has the same codes.
 _CODES: dict[type[Exception], int] = {  # Subclasses first.

@@ -7,10 +7,10 @@ from collections.abc import Callable
 from itertools import count
 from typing import Any
 
-from .messages import msg  # isort: skip (it says so if ROS is missing)
-
 import rclpy
 from rclpy.executors import SingleThreadedExecutor
+
+from jra_planner import msg
 
 from ..errors import RosError
 from . import qos

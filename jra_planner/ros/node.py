@@ -21,6 +21,8 @@ from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
+from jra_planner import msg, srv
+
 from .. import fields, limits
 from ..errors import ConflictError, InputError, PlannerError, UnknownIdError
 from ..formats import message_fields
@@ -40,7 +42,6 @@ from .configuration import Configuration
 from .diagnostics import Diagnostics
 from .error_codes import code_of
 from .markers import Markers
-from .messages import msg, srv
 
 TICK = 0.2  # Seconds between looks at markers, diagnostics and signals.
 Handler = Callable[[Any, Any], Awaitable[None]]

@@ -3,12 +3,11 @@
 import time
 from collections.abc import Sequence
 
-from .link import Link  # isort: skip (it says so if ROS is missing)
-
 from rclpy.duration import Duration
 
 from ..errors import RosError
 from ..formats.bags import Recorded
+from .link import Link
 
 
 def replay(stops: Sequence[Recorded], planner: str | None, rate: float, timeout: float) -> None:

@@ -4,10 +4,9 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is neither sourced nor installed as wheels")
 
-from jra_planner.ros.messages import msg, srv  # noqa: I001
-
 from std_srvs.srv import Trigger
 
+from jra_planner import msg, srv
 from jra_planner.ros import conversions, qos
 from jra_planner.ros.link import Link
 from jra_planner.ros.process import NodeProcess

@@ -63,7 +63,9 @@ class Layered(Program):
         for i in range(n):
             self.equal(self.into[i], 0, self.out_of[i])
         for item in range(legs.picks):
-            self.equal([a for i in np.flatnonzero(legs.item == item) for a in self.out_of[i]], 1)
+            self.equal(
+                [a for i in np.flatnonzero(legs.item == item).tolist() for a in self.out_of[i]], 1
+            )
         for placing in filled:
             self.at_most(placing, 1)
         self.tails, self.heads = np.array(self.arcs, np.int64).reshape(-1, 2).T
@@ -82,7 +84,7 @@ class Layered(Program):
         """If its anchor is picked, a set of nodes needs a way in."""
         used = np.flatnonzero(values > 1e-6)
         tails, heads, flows = self.tails[used], self.heads[used], values[used]
-        picked = np.bincount(tails, flows, self.n)[: self.n]
+        picked = np.bincount(tails, flows, self.n)[: self.n].astype(np.float64)
         rows = []
         for members, anchor in zip(
             *violated_sets(self.stop, tails, heads, flows, 2 * picked), strict=True
@@ -100,4 +102,5 @@ class Layered(Program):
 
 
 # Compiled on import, so that no time limit pays for it.
-violated_sets(*[np.zeros(0, np.int64)] * 3, np.zeros(0), np.zeros(0))
+_NONE = np.zeros(0, np.int64)
+violated_sets(_NONE, _NONE, _NONE, np.zeros(0), np.zeros(0))

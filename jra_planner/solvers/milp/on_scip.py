@@ -77,7 +77,7 @@ def solve(program: Program) -> Answer:
 
 def _solve(program: Program, model: Any) -> Answer:
     model.hideOutput()
-    variables = []
+    variables: list[Any] = []
     for cost, (low, high), integer in zip(
         program.costs, program.bounds, program.integer, strict=True
     ):

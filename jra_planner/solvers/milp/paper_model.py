@@ -59,7 +59,7 @@ class PaperModel(Program):
         s = self.s = {i: self.variable() for i in I}
         self.equal([s[goal]], 1)
         for item in range(legs.picks):
-            self.equal([s[i] for i in np.flatnonzero(legs.item == item)], 1)
+            self.equal([s[i] for i in np.flatnonzero(legs.item == item).tolist()], 1)
 
         # g1. Degree.
         for nodes, others, selected in ((I, P, s), (P, I, c)):
