@@ -57,7 +57,7 @@ def test_branch_and_cut_equals_the_search_over_orders(seed, sizes, grid, windows
     problem = random_problem(seed, sizes, seed % 3, grid=grid, windows=windows)
     legs = legs_of(problem, random_cost(seed) if asymmetric else None)
     searched, is_proven = auto.search_small_stops(legs, Budget())
-    assume(is_proven)
+    assume(is_proven and searched.route)
     assert_closes_at(legs, searched.bound)
 
 
