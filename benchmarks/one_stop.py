@@ -7,7 +7,7 @@ from common import memory, optima, print_machine, published, verdict
 
 from jra_planner import solve, warm_up
 
-PAPER_LIMIT = 60.0  # Seconds. Where the paper's model hits it, the true ratio is higher.
+PAPER_LIMIT = 30.0  # Seconds. Where the paper's model hits it, the true ratio is higher.
 
 
 def main() -> None:

@@ -44,7 +44,11 @@ def read_tray(given: Mapping[str, Any]) -> Tray:
     """Parameters that are not about the tray are passed over."""
     from scipy.spatial.transform import Rotation  # Slow to import, and clients never need it.
 
-    values = {name: default for name, (default, _) in PARAMETERS.items()} | dict(given)
+    values = {name: default for name, (default, _) in PARAMETERS.items()}
+    for name, value in given.items():
+        if value is None and name in values:
+            raise InputError(f"{name} has no value")
+        values[name] = value
 
     def read(name: str, reader: Any, default: Any = None) -> Any:
         return default if values.get(name) is None else fields.at(name, reader, values[name])

@@ -68,6 +68,12 @@ def test_huge_finite_penalties_do_not_spoil_the_proof(penalty):
         assert_closes_at(legs_of(problem, cost), brute_force(problem, cost))
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_thinning_a_large_tray_keeps_the_optimum(seed):
+    problem = random_problem(seed, [4, 3], 120, types=3, windows=0.5, twice=0.1 * (seed % 2))
+    assert_closes_at(legs_of(problem), solve(problem).cost)
+
+
 @given(seeds)
 def test_assignment_equals_scipys(seed):
     table = np.random.default_rng(seed).integers(0, 6, (6, 6 + seed % 3)).astype(float)

@@ -63,6 +63,7 @@ def refusal(path, content):
         "--tray",
         share_folder() / "config" / "tray.yaml",
     ]
+    # On a machine of many cores, OpenBLAS alone would reserve the gigabyte.
     return subprocess.run(
         command, capture_output=True, text=True, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"}
     )

@@ -44,6 +44,7 @@ def test_listed_placeholders_keep_their_rules():
     ("given", "message"),
     [
         ({"tray.colums": 2}, "Did you mean 'tray.columns'"),
+        ({"tray.pitch": None}, "tray.pitch has no value"),
         ({"tray.rows": 0}, "at least 1"),
         ({"tray.rows": 10**6}, "the limit is"),
         ({"tray.pitch": "wide"}, "tray.pitch"),

@@ -38,7 +38,9 @@ def ensure() -> None:
     import numpy
 
     source = share_folder()
-    files = [source / "CMakeLists.txt", *sorted(source.glob("[ms][sr][gv]/*.[ms][sr][gv]"))]
+    files = sorted(
+        [source / "CMakeLists.txt", *source.glob("msg/*.msg"), *source.glob("srv/*.srv")]
+    )
     # The built libraries hold paths into this ROS install, and use NumPy's C interface.
     machine = (
         f"{rclpy.origin} {os.path.getmtime(str(rclpy.origin))} {sys.version} {numpy.__version__}"

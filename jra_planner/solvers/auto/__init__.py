@@ -1,13 +1,15 @@
-"""The default solver. It needs no MIP library, and proves optimality for every shape of problem.
+"""The default solver. It needs no MIP library, and takes every shape of problem.
 
 Missions of small stops go to `small_stops`, which is quickest for them. Whatever that does not
 suit, or does not finish within a fixed amount of work, goes to `branch_and_cut`. Work is counted
 rather than timed, so that equal input gives an equal plan.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
-from ...costs import Legs, Route
+from ...costs import Indices, Legs, Route
 from ...matching import matched_route
 from ..assignment import Best
 from ..contract import Budget, Result
@@ -21,6 +23,30 @@ _MAX_WORK, _WORK_PER_SECOND = 3e8, 5e9
 
 
 def solve(legs: Legs, budget: Budget) -> Result:
+    useful = _useful_placeholders(legs)
+    if useful is None:
+        return _solve(legs, budget)
+    result = _solve(
+        replace(legs, place=legs.place.take(useful, 1), fetch=legs.fetch.take(useful, 1)), budget
+    )
+    return replace(
+        result, route=result.route and Route(result.route.order, useful[result.route.via])
+    )
+
+
+def _useful_placeholders(legs: Legs) -> Indices | None:
+    """Thin out a tray that is far larger than the items need.
+
+    One of a link's `picks` cheapest placeholders is always free for it, so no other is needed.
+    """
+    n, m = legs.place.shape
+    if m < max(100, 4 * n) or n * n * m > 5e6:
+        return None
+    links = (legs.place[i] + legs.fetch for i in range(n))
+    return np.unique([np.argpartition(costs, legs.picks)[:, : legs.picks] for costs in links])
+
+
+def _solve(legs: Legs, budget: Budget) -> Result:
     result, is_proven = search_small_stops(legs, budget)
     if is_proven:
         return result

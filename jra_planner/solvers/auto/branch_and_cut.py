@@ -1,7 +1,7 @@
 """The exact method for any shape: branch, cut and price on the link model.
 
-It branches on whether one item follows another. Once all such pairs are whole the order is known,
-and one assignment problem finds the best placeholders for it.
+It branches on whether one item follows another, or a sighting is passed over. Once those are whole
+the order is known, and one assignment problem finds the best placeholders for it.
 """
 
 import heapq
@@ -40,7 +40,8 @@ def branch_and_cut(legs: Legs, route: Route | None, bound: float, budget: Budget
             return Result(route, bound / unit)
         return Tree(scaled, route, bound / unit, budget.in_units(unit)).search()
 
-    return at_unit_scale(legs, route, budget, attempt)
+    result = at_unit_scale(legs, route, budget, attempt)
+    return Result(result.route, max(bound, result.bound))
 
 
 class Tree:
@@ -110,8 +111,9 @@ class Tree:
         if bound < self._cutoff:
             relaxation.decide(decisions)
         trail: list[float] = []
+        overshoot = 10 * noise  # The bound lags the objective by its rounding errors.
         while bound < self._cutoff and self._goes_on():
-            objective, support = relaxation.solve(self._cutoff + 10 * noise)
+            objective, support = relaxation.solve(self._cutoff + overshoot)
             trail.append(objective)
             may_cut = support is not None and not self._tails_off(trail, support, is_root)
             # The root prices now and then between cuts, for early routes and bounds.
@@ -130,11 +132,14 @@ class Tree:
                 self._best.offer_order(round_to_order(self._model, support, duals), duals)
                 relaxation.eliminate(self._cutoff)
             self._budget.report(self._best.cost, self._least_bound(bound))
-            if not (support and converged):
-                if not relaxation.add_links(LATER_LINKS) and support:
-                    return bound, support  # Only rounding is left between the two bounds.
-            elif not (may_cut and prices_first and relaxation.add_cuts(support)):
-                return bound, support if bound < self._cutoff else None
+            if support and converged:
+                if not (may_cut and prices_first and relaxation.add_cuts(support)):
+                    return bound, support if bound < self._cutoff else None
+            elif not relaxation.add_links(LATER_LINKS):
+                # Only rounding keeps the two bounds apart. Rather end unproven than never.
+                overshoot *= 30
+                if support or overshoot > self._model.picks:
+                    return bound, support
         return bound, None
 
     def _tails_off(self, trail: list[float], support: Support, is_root: bool) -> bool:

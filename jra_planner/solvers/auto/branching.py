@@ -28,10 +28,16 @@ class Brancher:
     def choose(
         self, support: Support, decisions: dict[Pair, int], bound: float, cutoff: float
     ) -> Pair | None:
+        passed_over = {
+            (s, s): 1 - share for s, share in enumerate(support.picked.tolist()) if share < 1
+        }
+        linked = {
+            (i, j): flow for i, j, flow in zip(*(a.tolist() for a in support[:3]), strict=True)
+        }
         flows = {
-            (tail, head): flow
-            for tail, head, flow in zip(*(array.tolist() for array in support[:3]), strict=True)
-            if 1e-6 < flow < 1 - 1e-6 and (tail, head) not in decisions
+            pair: flow
+            for pair, flow in (passed_over | linked).items()
+            if 1e-6 < flow < 1 - 1e-6 and pair not in decisions
         }
         untried = sum(self._merit.values()) / len(self._merit) if self._merit else 1.0
         scores = {

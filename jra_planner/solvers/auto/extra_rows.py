@@ -9,7 +9,7 @@ from ...costs import Indices, Mask
 from .links import HEAD, TAIL, Sets
 from .simplex import LinearProgram
 
-Pair = tuple[int, int]  # Tail and head.
+Pair = tuple[int, int]  # Tail and head. (s, s) stands for passing over sighting s.
 
 MAX_IDLE = 10  # Solves for which a row may be slack before it gives up its slot.
 
@@ -61,7 +61,9 @@ class ExtraRows:
         members = np.zeros((len(missing), len(self._members)), np.bool_)
         ends = np.arange(len(missing))[:, None], np.array(missing)
         members[ends] = True
-        new = NewRows.of_subtours(members, np.full(len(missing), -1))
+        # With the goal as its anchor, a set counts the sightings that are passed over.
+        anchors = np.array([len(self._members) - 2 if i == j else -1 for i, j in missing])
+        new = NewRows(members, np.zeros(members.shape, np.int16), anchors, np.ones_like(anchors))
         if self._directed:
             new.roles[ends] = TAIL, HEAD
         rows = self.add(new)
