@@ -28,7 +28,7 @@ def report_step(
     if _is_settled(state, item, outcome, placeholder):
         return state
 
-    move = _move_of(state, item)
+    move = _move_of(state, item, placeholder)
     if outcome == "skipped":
         left = state.leaving([LeftBehind(move.stop, item, SKIPPED)])
         firm = state.firm and move.stop != state.reached
@@ -63,7 +63,7 @@ def _is_settled(state: State, item: str, outcome: str, placeholder: str) -> bool
     return False
 
 
-def _move_of(state: State, item: str) -> Move:
+def _move_of(state: State, item: str, placeholder: str) -> Move:
     """The step that a report on this item is about."""
     for move in state.started:
         if move.item.id == item:
@@ -74,7 +74,9 @@ def _move_of(state: State, item: str) -> Move:
     for position, move in enumerate(state.moves):
         if move.item.id == item and move.stop in seen:
             # Out of turn, an item in view is taken to be picked here rather than further on.
-            stop = state.reached if position and state.reached in seen else move.stop
+            target = _placeholder(state, placeholder or move.placeholder)
+            is_here = state.reached in seen and target.takes(move.item.type, state.reached)
+            stop = state.reached if position and is_here else move.stop
             return Move(stop, seen[stop], move.placeholder)
     return Move(min(seen), seen[min(seen)], "")
 
