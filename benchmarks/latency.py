@@ -50,8 +50,9 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
         empties, stops, lasts = [], [], []
         for problem in read_problems(SAMPLES) * 3:
             call(start, expected_items=expected_items)
+            time.sleep(0.005)  # So that the planner is idle while the empty calls are timed.
+            empties += [call(empty) for _ in problem.stops]
             for items in problem.stops:
-                empties.append(call(empty))
                 stops.append(
                     call(add, stop=msg.Stop(items=list(map(item_to, items)), forecast=forecast))
                 )

@@ -109,6 +109,9 @@ def warm_up() -> None:
     from .solvers.auto.warming import warm_up as warm_kernels
 
     warm_kernels()
-    corner = {"position": [0, 1]}
     match(np.eye(2, dtype=np.bool_))
-    solve(Problem.from_dict({"start": [0, 0], "placeholders": [corner], "stops": [[corner]]}))
+    # Python, too, is slow the first few times through a loop.
+    row = [{"position": [k, 1 + k % 3]} for k in range(12)]
+    problem = Problem.from_dict({"start": [0, 0], "placeholders": row, "stops": [row[:4]] * 3})
+    for _ in range(3):
+        solve(problem)

@@ -1,5 +1,6 @@
 """A mission for callers that cannot wait: long solves go on in a thread of their own."""
 
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -14,6 +15,7 @@ from .settings import Settings
 from .state import State
 
 PATIENCE = 0.05  # Seconds that a change waits for its plan before it is stored without one.
+SMALL = 1_000  # Open items times placeholders.
 
 
 @dataclass(slots=True)
@@ -22,6 +24,26 @@ class Job:
     cancel: Event
     undo: State | None = None  # The state to go back to, should the solve fail.
     error: BaseException | None = None
+
+
+class _Impatience:
+    """Cancels a solve once PATIENCE has passed."""
+
+    def __init__(self) -> None:
+        self._end = time.perf_counter() + PATIENCE
+
+    def is_set(self) -> bool:
+        return time.perf_counter() > self._end
+
+
+def _planned_here(state: State, settings: Settings) -> State | None:
+    """A small solve is quicker than handing it to a thread. None if this is not one."""
+    size = sum(map(len, state.stops)) * len(state.placeholders)
+    if settings.solver != "auto" or settings.cost is not None or size > SMALL:
+        return None
+    impatience = _Impatience()
+    planned = replan(state, settings, Budget(settings.time_limit, impatience))
+    return None if impatience.is_set() else planned
 
 
 class BackgroundMission:
@@ -49,16 +71,20 @@ class BackgroundMission:
         """
         if state is self.state and (state.is_planned or self._job):
             return None
-        job = self._submit(state, settings)
-        done = bool(wait([job.future], PATIENCE).done)
+        before, job = self.state, None
+        planned = _planned_here(state, settings)
+        if planned is None:
+            job = self._submit(state, settings)
         try:
-            before = self.state
-            self._store(job.future.result() if done else state)
+            if job and wait([job.future], PATIENCE).done:
+                planned = job.future.result()
+            self._store(planned or state)
         except BaseException:
-            job.cancel.set()
+            if job:
+                job.cancel.set()
             raise
         self.cancel()
-        if not done:
+        if job and not planned:
             job.undo = before if undoable and before is not state else None
             self._follow(job)
         return self._job

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable
 from concurrent.futures import CancelledError
 from dataclasses import dataclass
-from threading import Event
+from typing import Protocol
 
 from ..costs import Legs, Route
 from ..errors import InputError
@@ -23,13 +23,19 @@ class Result:
     backend: str = ""
 
 
+class Cancel(Protocol):
+    """Such as a `threading.Event`."""
+
+    def is_set(self) -> bool: ...
+
+
 class Budget:
     """Tells a solver when to stop, and takes its progress reports."""
 
     def __init__(
         self,
         time_limit: float | None = None,
-        cancel: Event | None = None,
+        cancel: Cancel | None = None,
         progress: Progress | None = None,
     ) -> None:
         check_time_limit(time_limit)

@@ -72,7 +72,7 @@ def solve(program: Program) -> Answer:
     try:
         return _solve(program, model)
     finally:
-        model.freeProb()
+        model.free()  # The model and its handler refer to each other, so nothing else would soon.
 
 
 def _solve(program: Program, model: Any) -> Answer:
