@@ -58,7 +58,7 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
                 )
             lasts.append(stops[-1])
         peak = memory(planner.process.pid, "VmHWM")
-        server.terminate()
+        server.kill()
         server.wait()
     node.destroy_node()
     base = median(empties)
