@@ -53,8 +53,9 @@ def soak(journal: Path, stops_per_mission: int) -> None:
 
 def long_solve() -> None:
     rng = random.Random(0)
-    with NodeProcess(time_limit=0) as node, PlannerClient(node.name, timeout=1) as client:
+    with NodeProcess(time_limit=0) as node, PlannerClient(node.name) as client:
         client.start_mission(placeholders=[{"position": p} for p in points(rng, 600)])
+        client.timeout = 1
         with suppress(PlannerError):  # The reply would take minutes.
             client.add_stop(points(rng, 600))
         client.timeout, waits = 10, []
@@ -99,6 +100,8 @@ def kills(journal: Path, count: int) -> None:
             if kill == count:
                 break
             acknowledged = plan
+            for service in client._clients.values():  # Else the kill could come before any change.
+                service.wait_for_service(10)
             killer = threading.Timer(rng.uniform(0.02, 0.2), node.process.kill)
             killer.start()
             client.timeout = 0.5

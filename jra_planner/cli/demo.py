@@ -126,7 +126,7 @@ def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
     from ..ros.link import Link
 
     with tempfile.TemporaryDirectory() as folder:
-        tell(f"Wrote a bag of {write_bag(Path(folder, 'samples'), problems, live=False)} stops.")
+        write_bag(Path(folder, "samples"), problems, live=False)
         stops = iter(read_stops(Path(folder, "samples")))
     plans: dict[tuple[str, int], Any] = {}
 
