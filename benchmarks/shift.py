@@ -78,7 +78,7 @@ def kills(journal: Path, count: int) -> None:
     acknowledged: Any = None
     for kill in range(count + 1):
         with NodeProcess(journal=journal) as node, PlannerClient(node.name) as client:
-            plan = first_plan(client)
+            plan = client.get_plan()
             if acknowledged is not None:
                 # The change in flight may have been stored as well.
                 same = (plan.mission_id, plan.revision) == (
@@ -110,15 +110,6 @@ def kills(journal: Path, count: int) -> None:
                     acknowledged, changes = next_change(client, acknowledged, rng), changes + 1
             killer.join()
     print(f"{count} kills over {changes:,} acknowledged changes: {lost} lost one")
-
-
-def first_plan(client: PlannerClient) -> Any:
-    """On a busy machine, DDS can drop the reply to a client that it has only just discovered."""
-    client.timeout = 3
-    with suppress(PlannerError):
-        return client.get_plan()
-    client.timeout = 30
-    return client.get_plan()
 
 
 def next_change(client: PlannerClient, plan: Any, rng: random.Random) -> Any:

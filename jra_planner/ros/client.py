@@ -19,8 +19,8 @@ _SERVICES = {
     "add_stop": srv.AddStop,
     "report_step": srv.ReportStep,
     "start_mission": srv.StartMission,
-    "get_plan": srv.GetPlan,
     "solve": srv.Solve,
+    "get_plan": srv.GetPlan,  # Last: see Link.shake_hands.
 }
 
 
@@ -33,6 +33,7 @@ class PlannerClient:
 
     def __init__(self, planner: str = "/jra_planner", timeout: float = 10.0) -> None:
         self.timeout = timeout
+        self._is_connected = False
         self._link = link = Link(planner)
         self._clients = {
             name: link.node.create_client(kind, f"{link.planner}/{name}")
@@ -101,6 +102,9 @@ class PlannerClient:
     def _call(self, name: str, /, **values: Any) -> Any:
         client, service = self._clients[name], f"{self._link.planner}/{name}"
         deadline = time.monotonic() + self.timeout
+        if not (self._is_connected and client.service_is_ready()):
+            self._link.shake_hands(self._clients["get_plan"], self.timeout)
+            self._is_connected = True
         self._link.wait(client.service_is_ready, self.timeout, f"{service} did not appear")
         future = client.call_async(client.srv_type.Request(**values))
         try:
@@ -109,6 +113,7 @@ class PlannerClient:
             )
         finally:
             if not future.done():
+                self._is_connected = False  # The node may have been restarted.
                 client.remove_pending_request(future)
         reply = future.result()
         if reply.error_code != reply.OK:

@@ -46,6 +46,29 @@ class Link:
                 finally:
                     self._spinning.release()
 
+    def shake_hands(self, get_plan: Any, timeout: float) -> None:
+        """Call `get_plan` until it answers. It must be the client that was made last.
+
+        A client can see a service before the service sees it, and its first reply is then lost.
+        Discovery keeps their order, so once the last client is answered, all the others will be.
+        """
+        calls: list[Any] = []
+        due = 0.0
+
+        def answered() -> bool:
+            nonlocal due
+            if time.monotonic() >= due and get_plan.service_is_ready():
+                calls.append(get_plan.call_async(get_plan.srv_type.Request()))
+                due = time.monotonic() + 0.5
+            return any(call.done() for call in calls)
+
+        try:
+            self.wait(answered, timeout, f"{self.planner}/get_plan did not answer")
+        finally:
+            for call in calls:
+                if not call.done():
+                    get_plan.remove_pending_request(call)
+
     def stop_publisher(self, topic: str, timeout: float) -> Any:
         """A publisher that the planner already listens to."""
         try:

@@ -4,6 +4,7 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is neither sourced nor installed as wheels")
 
+from rcl_interfaces.srv import SetParameters
 from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
@@ -12,20 +13,25 @@ from jra_planner.ros.link import Link
 from jra_planner.ros.process import NodeProcess
 
 __all__ = ["Caller", "NodeProcess", "msg", "srv"]
-TIMEOUT = 30
+SERVICES = ["add_stop", "report_step", "start_mission", "solve", "capture_stop"]
+TIMEOUT = 60
 
 
 class Caller(Link):
     def __init__(self, node):
         super().__init__(node.name)
-        self.clients = {}
+        kinds = {name: getattr(srv, name.title().replace("_", ""), Trigger) for name in SERVICES}
+        self.clients = {n: self.node.create_client(k, f"{node.name}/{n}") for n, k in kinds.items()}
+        self.clients["set_parameters"] = self.node.create_client(
+            SetParameters, f"{node.name}/set_parameters"
+        )
+        self.clients["get_plan"] = self.node.create_client(srv.GetPlan, f"{node.name}/get_plan")
+        self.shake_hands(self.clients["get_plan"], TIMEOUT)
 
     def send(self, service, **values):
-        kind = getattr(srv, service.title().replace("_", ""), Trigger)
-        if service not in self.clients:
-            self.clients[service] = self.node.create_client(kind, f"{self.planner}/{service}")
-        self.until(self.clients[service].service_is_ready)
-        return self.clients[service].call_async(kind.Request(**values))
+        client = self.clients[service]
+        self.until(client.service_is_ready)
+        return client.call_async(client.srv_type.Request(**values))
 
     def reply(self, future):
         self.until(future.done)

@@ -11,7 +11,6 @@ from caller import Caller, NodeProcess, content, stop, stop_of, tray_of
 from command import JRA_PLANNER
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from geometry_msgs.msg import Pose, PoseArray
-from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 from reference import brute_force, random_problem
 from test_docs import blocks
@@ -114,10 +113,8 @@ def test_diagnostics_show_a_refusal_until_the_next_change(caller):
 
 
 def set_parameter(caller, name, value):
-    service = caller.node.create_client(SetParameters, f"{caller.planner}/set_parameters")
-    caller.until(service.service_is_ready)
-    request = SetParameters.Request(parameters=[Parameter(name, value=value).to_parameter_msg()])
-    return caller.reply(service.call_async(request)).results[0]
+    change = Parameter(name, value=value).to_parameter_msg()
+    return caller.call("set_parameters", parameters=[change]).results[0]
 
 
 def test_cost_function_is_used_and_cannot_be_changed(monkeypatch):
