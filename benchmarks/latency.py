@@ -13,11 +13,11 @@ from common import memory, print_machine, timed
 from std_srvs.srv import Empty
 
 from jra_planner import msg, srv
+from jra_planner._runtime.processes import start_python
+from jra_planner._runtime.share import SAMPLES
 from jra_planner.formats import read_problems
-from jra_planner.processes import start_python
 from jra_planner.ros.conversions import item_to
 from jra_planner.ros.process import NodeProcess, stay_on_localhost
-from jra_planner.share import SAMPLES
 
 EMPTY_SERVER = """
 import rclpy, std_srvs.srv

@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 from .errors import InputError, JournalError, PlannerError, SolverError
 from .mission import Mission
-from .plan import Plan, Step
-from .pose import Pose
-from .problem import Item, Placeholder, Problem
-from .ros import import_hook as _import_hook
+from .model.plan import Plan, Step
+from .model.pose import Pose
+from .model.problem import Item, Placeholder, Problem
+from .ros.bootstrap import import_hook as _import_hook
 from .solve import solve, warm_up
 
 if TYPE_CHECKING:  # Generated from msg/ and srv/.

@@ -1,5 +1,6 @@
 """Turns a problem into the arrays that solvers see."""
 
+import importlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -9,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from . import fields, limits
 from .errors import InputError
-from .pose import Pose
-from .problem import Item, Placeholder, Problem
+from .model import fields, limits
+from .model.pose import Pose
+from .model.problem import Item, Placeholder, Problem
 
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
@@ -59,6 +60,22 @@ class Legs:
         return (
             self.first.item(order[0]) + sum(placing) + sum(fetching) + self.fetch.item(-1, via[-1])
         )
+
+
+def load_cost_function(name: str) -> CostFunction | None:
+    if not name:
+        return None
+    module, _, attribute = name.rpartition(":" if ":" in name else ".")
+    try:
+        function: CostFunction = getattr(importlib.import_module(module), attribute)
+    except Exception as error:
+        raise InputError(
+            f"cost_function: cannot load '{name}' ({type(error).__name__}: {error}). "
+            "Give module:function, with the module on PYTHONPATH."
+        ) from error
+    if not callable(function):
+        raise InputError(f"cost_function: '{name}' is not a function")
+    return function
 
 
 def sightings_of(problem: Problem) -> list[Sighting]:

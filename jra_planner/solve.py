@@ -9,11 +9,11 @@ import numpy as np
 
 from .costs import CostFunction, Legs, build_legs, leg_cost, sightings_of
 from .errors import SolverError
-from .matching import match, shortage
-from .plan import PROOF_TOLERANCE, Plan, Status, Step
-from .problem import Problem
+from .model.plan import PROOF_TOLERANCE, Plan, Status, Step
+from .model.problem import Problem
 from .solvers import load_solver
 from .solvers.contract import Budget, Result
+from .solvers.kernels.matching import match, shortage
 
 UNREACHABLE = "every route needs a leg that the cost function calls unreachable"
 

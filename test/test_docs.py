@@ -9,7 +9,8 @@ from types import ModuleType
 import pytest
 from reference import random_problem, route_cost
 
-from jra_planner import Problem, parameters, solve
+from jra_planner import Problem, solve
+from jra_planner.formats import parameters
 from jra_planner.solvers import SOLVERS
 
 ROOT = Path(__file__).resolve().parents[1]

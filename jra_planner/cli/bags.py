@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from .. import fields
-from ..ros.interfaces import ensure
+from ..model import fields
+from ..ros.bootstrap.interfaces import ensure
 from .options import add_command, add_file, not_negative, problems_of, tell
 
 

@@ -11,8 +11,8 @@ from typing import Any
 
 from ..costs import sightings_of
 from ..errors import InputError, SolverError, SolverUnavailableError
-from ..plan import Plan
-from ..problem import Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 from ..solve import solve
 from .options import add_command, add_file, add_time_limit, prepare, problems_of, tell
 

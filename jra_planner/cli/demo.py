@@ -8,11 +8,11 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
+from .._runtime.precompile import precompile
+from .._runtime.share import SAMPLES
 from ..formats import read_problems
-from ..precompile import precompile
-from ..problem import Problem
-from ..ros.interfaces import ensure
-from ..share import SAMPLES
+from ..model.problem import Problem
+from ..ros.bootstrap.interfaces import ensure
 from ..solve import solve
 from .options import add_command, tell
 
@@ -123,7 +123,7 @@ def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
 
     from ..formats.bags import read_stops, write_bag
     from ..ros import qos
-    from ..ros.link import Link
+    from ..ros.connection import Connection
 
     with tempfile.TemporaryDirectory() as folder:
         write_bag(Path(folder, "samples"), problems, live=False)
@@ -133,12 +133,12 @@ def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
     def keep(plan: Any) -> None:
         plans[plan.mission_id, plan.revision] = plan
 
-    with Link(planner) as link:
-        link.node.create_subscription(msg.Plan, f"{planner}/plan", keep, qos.LATCHED)
-        publisher = link.stop_publisher(f"{planner}/stops", 30)
+    with Connection(planner) as connection:
+        connection.node.create_subscription(msg.Plan, f"{planner}/plan", keep, qos.LATCHED)
+        publisher = connection.stop_publisher(f"{planner}/stops", 30)
         for problem in problems:
             for _ in problem.stops:
                 publisher.publish(next(stops).data)
             last = (problem.name, len(problem.stops))  # Each stop adds one to the revision.
-            link.wait(partial(plans.get, last), 30, f"No plan for {problem.name} came")
+            connection.wait(partial(plans.get, last), 30, f"No plan for {problem.name} came")
             yield plans[last]

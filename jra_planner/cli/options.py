@@ -7,12 +7,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from .._runtime.precompile import precompile
 from ..formats import read_problems
 from ..formats.config import read_config
 from ..formats.context import Context
-from ..pose import Pose
-from ..precompile import precompile
-from ..problem import Problem
+from ..model.pose import Pose
+from ..model.problem import Problem
 from ..solve import load_fully
 from ..solvers import SOLVERS
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..fields import unknown
+from ..model.fields import unknown
 from .options import add_command, add_file, add_solver, prepare, problems_of, tell
 from .solve import solve_visibly
 
@@ -28,7 +28,7 @@ def add_commands(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     from matplotlib.backend_bases import FigureCanvasBase
 
-    from ..plot import plot_routes
+    from ..plots.routes import plot_routes
 
     output = options.output or Path(f"{options.file.resolve().stem}.png")
     if output.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():

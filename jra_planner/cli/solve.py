@@ -10,8 +10,8 @@ from typing import Any
 
 from ..errors import SolverError
 from ..mission.simulation import simulate
-from ..plan import Plan
-from ..problem import Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 from ..solve import solve_within
 from ..solvers.contract import Budget
 from .options import add_command, add_file, add_solver, prepare, problems_of

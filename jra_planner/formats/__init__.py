@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from ..errors import InputError
-from ..problem import Problem
+from ..model.problem import Problem
 from . import documents, pickles, tables
 from .context import Context
 from .text import bag_suffix, decode, read_bytes

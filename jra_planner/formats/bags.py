@@ -11,11 +11,11 @@ import numpy as np
 from rosbags.rosbag2 import Reader, Writer, WriterError
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-from .. import limits
+from .._runtime.share import share_folder
 from ..errors import InputError
-from ..pose import Pose
-from ..problem import Problem
-from ..share import share_folder
+from ..model import limits
+from ..model.pose import Pose
+from ..model.problem import Problem
 from .text import bag_suffix
 
 STOP = "jra_planner/msg/Stop"

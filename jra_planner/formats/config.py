@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from .. import fields, limits, parameters
 from ..errors import InputError
-from ..tray import Tray, read_tray
+from ..model import fields, limits
+from ..model.tray import Tray, read_tray
+from . import parameters
 from .context import Context
 from .plain_yaml import read_yaml
 from .text import decode, read_bytes

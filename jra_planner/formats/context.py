@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 from warnings import warn
 
-from .. import limits
 from ..errors import InputError
-from ..pose import Pose
-from ..problem import Problem
-from ..tray import Tray
+from ..model import limits
+from ..model.pose import Pose
+from ..model.problem import Problem
+from ..model.tray import Tray
 
 
 @dataclass

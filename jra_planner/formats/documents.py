@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError, LimitError
-from ..fields import shown
+from ..model import limits
+from ..model.fields import shown
 from .plain_yaml import read_yaml
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))

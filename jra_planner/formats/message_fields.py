@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .. import fields, limits
 from ..errors import FrameError, InputError
-from ..pose import Pose
-from ..problem import Item, Placeholder, read_placeholders
-from ..tray import Tray
+from ..model import fields, limits
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder, read_placeholders
+from ..model.tray import Tray
 
 
 def check_frame(header: Any, base_frame: str) -> None:

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Mapping
 
-from .. import fields
 from ..errors import InputError
+from ..model import fields
 
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand or about one.

@@ -6,9 +6,9 @@ This follows the paper's description (section 4.1). We have never seen the real 
 from itertools import islice
 from typing import Any
 
-from .. import fields, limits
 from ..errors import InputError
-from ..problem import Problem
+from ..model import fields, limits
+from ..model.problem import Problem
 from .context import Context
 from .unpickler import load
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import yaml
 
-from .. import limits
 from ..errors import InputError, LimitError
-from ..fields import shown
+from ..model import limits
+from ..model.fields import shown
 
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?\.(inf|nan)", re.ASCII | re.I)
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)

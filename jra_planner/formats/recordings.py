@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from .. import fields, limits
 from ..errors import InputError
-from ..problem import Item, Problem
-from ..tray import Tray
+from ..model import fields, limits
+from ..model.problem import Item, Problem
+from ..model.tray import Tray
 from .bags import STOP, read_stops, typestore
 from .context import Context
 from .message_fields import check_frame, items_from, tray_from

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from .. import fields, limits
 from ..errors import InputError
-from ..pose import Pose
-from ..problem import Item, Placeholder, Problem
+from ..model import fields, limits
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder, Problem
 from .context import Context
 from .numerals import NumberReader
 

@@ -5,8 +5,8 @@ import os
 import unicodedata
 from pathlib import Path
 
-from .. import limits
 from ..errors import InputError, LimitError
+from ..model import limits
 from .context import Context
 
 _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's.

@@ -13,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import limits
 from ..errors import InputError
-from ..fields import shown
+from ..model import limits
+from ..model.fields import shown
 
 _NUMPY = re.compile(
     r"numpy(\._?core\.(multiarray|numeric))?\.(_reconstruct|_frombuffer|scalar|ndarray|dtype)"

@@ -13,8 +13,8 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from .. import limits
 from ..errors import InputError, JournalError
+from ..model import limits
 from .records import state_from_dict, state_to_dict
 from .state import State
 

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..costs import CostFunction
-from ..plan import Plan, Step
-from ..pose import Pose
-from ..problem import Item, Placeholder
+from ..model.plan import Plan, Step
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder
 from ..solve import load_fully
 from ..solvers.contract import Budget
 from . import reports, stops

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..plan import LeftBehind, Plan
-from ..pose import Pose
-from ..problem import Item, read_items, read_placeholders
+from ..model.plan import LeftBehind, Plan
+from ..model.pose import Pose
+from ..model.problem import Item, read_items, read_placeholders
 from .state import Move, State
 
 _PLAIN = ("mission_id", "expected_items", "revision", "reached", "firm", "intact")

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..costs import Legs, Sighting, build_legs, leg_cost
-from ..matching import item_fits, match
-from ..plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
+from ..model.plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
 from ..solve import UNREACHABLE, checked, status_of
 from ..solvers import load_solver
 from ..solvers.contract import Budget, Result
-from .look_ahead import hedged_legs
+from ..solvers.kernels.matching import item_fits, match
+from .look_ahead.hedging import hedged_legs
 from .settings import Settings
 from .state import Move, State
 

@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 
-from .. import fields
 from ..errors import ConflictError, InputError, UnknownIdError
-from ..plan import LeftBehind
-from ..problem import Placeholder
+from ..model import fields
+from ..model.plan import LeftBehind
+from ..model.problem import Placeholder
 from .state import SKIPPED, Move, State
 from .stops import reach
 

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 from ..costs import CostFunction
 from ..errors import InputError, SolverError
-from ..fields import unknown
+from ..model.fields import unknown
 from ..solvers import SOLVERS
 from ..solvers.contract import check_time_limit
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..costs import leg_cost
-from ..plan import Plan
-from ..problem import Problem
+from ..model.plan import Plan
+from ..model.problem import Problem
 from ..solve import solve, status_of
 from .mission import Mission
 

@@ -4,11 +4,11 @@ import uuid
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .. import fields
 from ..costs import Sighting
-from ..plan import LeftBehind, Plan, Step
-from ..pose import Pose
-from ..problem import Item, Placeholder, read_placeholders
+from ..model import fields
+from ..model.plan import LeftBehind, Plan, Step
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder, read_placeholders
 
 # A mission of any length stays small: it keeps this many closed stops and items left behind.
 HISTORY = 500

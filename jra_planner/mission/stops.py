@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from .. import fields, limits
 from ..errors import ConflictError
-from ..plan import LeftBehind
-from ..problem import Item, fresh_ids, item_types, read_items, with_ids
+from ..model import fields, limits
+from ..model.plan import LeftBehind
+from ..model.problem import Item, fresh_ids, item_types, read_items, with_ids
 from .state import HISTORY, State
 
 Warn = Callable[[str], None]

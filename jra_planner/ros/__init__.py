@@ -11,7 +11,7 @@ __all__ = ["PlannerClient"]
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .interfaces import ensure
+    from .bootstrap.interfaces import ensure
 
     ensure()  # It says so if ROS is missing.
     from .client import PlannerClient

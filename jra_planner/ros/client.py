@@ -7,20 +7,20 @@ from typing import Any
 from jra_planner import msg, srv
 
 from ..errors import InputError
-from ..fields import unknown
 from ..mission.reports import OUTCOMES
-from ..pose import Pose
-from ..problem import Item, Placeholder, Problem
+from ..model.fields import unknown
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder, Problem
 from . import conversions
+from .connection import Connection
 from .error_codes import error_of
-from .link import Link
 
 _SERVICES = {
     "add_stop": srv.AddStop,
     "report_step": srv.ReportStep,
     "start_mission": srv.StartMission,
     "solve": srv.Solve,
-    "get_plan": srv.GetPlan,  # Last: see Link.shake_hands.
+    "get_plan": srv.GetPlan,  # Last: see Connection.shake_hands.
 }
 
 
@@ -34,9 +34,9 @@ class PlannerClient:
     def __init__(self, planner: str = "/jra_planner", timeout: float = 10.0) -> None:
         self.timeout = timeout
         self._is_connected = False
-        self._link = link = Link(planner)
+        self._connection = connection = Connection(planner)
         self._clients = {
-            name: link.node.create_client(kind, f"{link.planner}/{name}")
+            name: connection.node.create_client(kind, f"{connection.planner}/{name}")
             for name, kind in _SERVICES.items()
         }
 
@@ -91,7 +91,7 @@ class PlannerClient:
         )
 
     def close(self) -> None:
-        self._link.close()
+        self._connection.close()
 
     def __enter__(self) -> "PlannerClient":
         return self
@@ -100,15 +100,15 @@ class PlannerClient:
         self.close()
 
     def _call(self, name: str, /, **values: Any) -> Any:
-        client, service = self._clients[name], f"{self._link.planner}/{name}"
+        client, service = self._clients[name], f"{self._connection.planner}/{name}"
         deadline = time.monotonic() + self.timeout
         if not (self._is_connected and client.service_is_ready()):
-            self._link.shake_hands(self._clients["get_plan"], self.timeout)
+            self._connection.shake_hands(self._clients["get_plan"], self.timeout)
             self._is_connected = True
-        self._link.wait(client.service_is_ready, self.timeout, f"{service} did not appear")
+        self._connection.wait(client.service_is_ready, self.timeout, f"{service} did not appear")
         future = client.call_async(client.srv_type.Request(**values))
         try:
-            self._link.wait(
+            self._connection.wait(
                 future.done, round(deadline - time.monotonic(), 1), f"{service} did not answer"
             )
         finally:

@@ -8,10 +8,12 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
-from .. import fields, parameters
+from ..costs import load_cost_function
 from ..errors import InputError
+from ..formats import parameters
 from ..mission.settings import Settings
-from ..tray import PLACEHOLDER_PARAMETERS, read_tray
+from ..model import fields
+from ..model.tray import PLACEHOLDER_PARAMETERS, read_tray
 
 
 class Configuration:
@@ -41,7 +43,7 @@ class Configuration:
             fields.at(name, fields.string, self._values[name])
             for name in ("base_frame", "journal", "cost_function")
         )
-        self._cost = parameters.load_cost_function(cost_function)
+        self._cost = load_cost_function(cost_function)
         self._adopt(self._values)
         node.add_on_set_parameters_callback(self._on_set)
 

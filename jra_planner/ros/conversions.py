@@ -10,9 +10,9 @@ from std_msgs.msg import Header
 from jra_planner import msg
 
 from ..mission.state import Move, State
-from ..plan import Plan, Status
-from ..pose import Pose
-from ..problem import Item, Placeholder, Problem
+from ..model.plan import Plan, Status
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder, Problem
 
 NO_COST = -1.0
 

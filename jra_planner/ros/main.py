@@ -8,10 +8,10 @@ import threading
 import time
 from typing import Any
 
+from .._runtime.precompile import precompile
 from ..errors import InputError, PlannerError
-from ..precompile import precompile
 from ..solve import warm_up
-from .interfaces import ensure
+from .bootstrap.interfaces import ensure
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -46,7 +46,7 @@ def _run(arguments: list[str]) -> int:
     node = PlannerNode()
     precompile(node.get_logger().info)
     warm_up()
-    node.rehearse()
+    node.warm_up_services()
     # A full collection over numba's objects would stall a call for a tenth of a second.
     gc.collect()
     gc.freeze()

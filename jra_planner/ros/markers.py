@@ -9,7 +9,7 @@ from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
 from ..mission.state import State
-from ..pose import Pose
+from ..model.pose import Pose
 from . import qos
 
 SIZE = 0.04  # Metres across an item.

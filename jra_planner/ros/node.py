@@ -23,7 +23,6 @@ from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
 
-from .. import fields, limits
 from ..errors import ConflictError, InputError, PlannerError, UnknownIdError
 from ..formats import message_fields
 from ..mission.background import PATIENCE, BackgroundMission
@@ -32,9 +31,10 @@ from ..mission.replan import replan
 from ..mission.reports import OUTCOMES, report_step
 from ..mission.state import State, new_state
 from ..mission.stops import add_stop
-from ..plan import Plan
-from ..pose import Pose
-from ..problem import Item, Placeholder, Problem
+from ..model import fields, limits
+from ..model.plan import Plan
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder, Problem
 from ..solve import solve_within
 from ..solvers.contract import Budget
 from . import conversions, qos
@@ -77,7 +77,7 @@ class PlannerNode(Node):
         self._opening_stop: Any = None
         self._is_plan_due = True
 
-    def rehearse(self) -> None:
+    def warm_up_services(self) -> None:
         """Plan a made-up stop in private, so that the first real one finds everything loaded."""
         state, settings = self._new_state(), self.config.settings
         kinds = {entry.accepts[:1] for entry in state.placeholders[:2]}

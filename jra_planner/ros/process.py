@@ -8,8 +8,8 @@ import time
 from itertools import count
 from typing import Any
 
+from .._runtime.processes import start_python
 from ..errors import RosError
-from ..processes import start_python
 
 _serial = count()
 

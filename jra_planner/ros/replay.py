@@ -7,14 +7,16 @@ from rclpy.duration import Duration
 
 from ..errors import RosError
 from ..formats.bags import Recorded
-from .link import Link
+from .connection import Connection
 
 
 def replay(stops: Sequence[Recorded], planner: str | None, rate: float, timeout: float) -> None:
     """Publish on the recorded topics, or on `planner`'s. A `rate` of 0 means without pauses."""
-    with Link(planner or "") as link:
-        topics = {s.topic: f"{link.planner}/stops" if planner else s.topic for s in stops}
-        publishers = {topic: link.stop_publisher(topic, timeout) for topic in set(topics.values())}
+    with Connection(planner or "") as connection:
+        topics = {s.topic: f"{connection.planner}/stops" if planner else s.topic for s in stops}
+        publishers = {
+            topic: connection.stop_publisher(topic, timeout) for topic in set(topics.values())
+        }
         began = time.monotonic()
         for stop in stops:
             if rate:

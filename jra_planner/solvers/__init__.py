@@ -4,7 +4,7 @@ import functools
 import importlib
 
 from ..errors import InputError
-from ..fields import unknown
+from ..model.fields import unknown
 from .contract import Solver
 
 SOLVERS = {

@@ -6,8 +6,8 @@ Where that would strand a later item, the nearest placeholder that strands none 
 import numpy as np
 
 from ..costs import Legs, Route
-from ..matching import item_fits, match, matched_route
 from .contract import Budget, Result
+from .kernels.matching import item_fits, match, matched_route
 
 
 def solve(legs: Legs, budget: Budget) -> Result:

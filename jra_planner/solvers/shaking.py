@@ -10,11 +10,11 @@ import numpy as np
 
 from ..costs import Indices, Legs, Matrix, Vector
 from ..errors import SolverError
-from ..matching import matched_route
-from .assignment import Best, offer
-from .compiled import inner_kernel, kernel
 from .contract import Budget, Result
 from .greedy import cheapest_legs
+from .kernels.assignment import Best, offer
+from .kernels.compiled import inner_kernel, kernel
+from .kernels.matching import matched_route
 
 MAX_WORK = 5e10  # Orders times items times placeholders: some minutes.
 MAX_CHOICES = 20_000  # Ways to choose a stop for each item.

@@ -9,7 +9,7 @@ from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
 from jra_planner.ros import conversions, qos
-from jra_planner.ros.link import Link
+from jra_planner.ros.connection import Connection
 from jra_planner.ros.process import NodeProcess
 
 __all__ = ["Caller", "NodeProcess", "msg", "srv"]
@@ -17,7 +17,7 @@ SERVICES = ["add_stop", "report_step", "start_mission", "solve", "capture_stop"]
 TIMEOUT = 60
 
 
-class Caller(Link):
+class Caller(Connection):
     def __init__(self, node):
         super().__init__(node.name)
         kinds = {name: getattr(srv, name.title().replace("_", ""), Trigger) for name in SERVICES}

@@ -8,9 +8,9 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from reference import random_problem
 
 from jra_planner import solve
+from jra_planner._runtime.share import SAMPLES
 from jra_planner.formats import read_problems
 from jra_planner.formats.bags import write_bag
-from jra_planner.share import SAMPLES
 
 EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 

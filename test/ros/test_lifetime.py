@@ -8,7 +8,7 @@ import pytest
 from caller import Caller, NodeProcess, content, msg, srv, stop, stop_of, tray_of
 from reference import random_problem
 
-from jra_planner.share import share_folder
+from jra_planner._runtime.share import share_folder
 
 HUGE = random_problem(1, [900])
 

@@ -4,7 +4,7 @@ import pytest
 from caller import Caller, NodeProcess, content, msg, srv, stop, stop_of, tray_of
 from reference import brute_force, random_problem
 
-from jra_planner import limits
+from jra_planner.model import limits
 
 CODES = srv.AddStop.Response
 REPORT = srv.ReportStep.Request

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from ...costs import Indices, Legs, Route
-from ...matching import matched_route
-from ..assignment import Best
 from ..contract import Budget, Result
 from ..greedy import cheapest_legs, nearest_route
-from .branch_and_cut import branch_and_cut
-from .small_stops import TOLERANCE, solve_small_stops
+from ..kernels.assignment import Best
+from ..kernels.matching import matched_route
+from .branch_and_cut.tree import branch_and_cut
+from .small_stops.search import TOLERANCE, solve_small_stops
 
 LARGEST_SMALL_STOP = 10
 # The kernel cannot be interrupted, so the additions of one call are limited.

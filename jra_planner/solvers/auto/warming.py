@@ -6,13 +6,13 @@ from ...costs import Legs
 from ..contract import Budget
 from ..greedy import nearest_route
 from . import search_small_stops
-from .blossoms import find_blossoms
-from .branch_and_cut import branch_and_cut
-from .incumbent import Incumbent
-from .links import build_model
-from .rounding import round_to_order
-from .simplex import LinearProgram
-from .support import Support
+from .branch_and_cut.blossoms import find_blossoms
+from .branch_and_cut.incumbent import Incumbent
+from .branch_and_cut.links import build_model
+from .branch_and_cut.rounding import round_to_order
+from .branch_and_cut.support import Support
+from .branch_and_cut.tree import branch_and_cut
+from .lp.simplex import LinearProgram
 
 
 def warm_small_stops() -> None:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ...costs import Legs, Route, Vector
 from ..contract import Budget
-from ..min_cuts import violated_sets
+from ..kernels.min_cuts import violated_sets
 from .program import Program, Row, row
 
 

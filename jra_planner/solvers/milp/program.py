@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 from ...costs import Legs, Route, Vector
 from ...errors import SolverError
-from ...matching import matched_route
 from ..contract import Budget, Result
 from ..greedy import cheapest_legs, nearest_route
+from ..kernels.matching import matched_route
 from ..scaling import at_unit_scale
 
 GAP = 1e-7

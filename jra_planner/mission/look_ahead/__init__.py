@@ -1,0 +1,1 @@
+"""Allows for the items that a mission expects but has not seen."""

@@ -1,0 +1,97 @@
+"""Plans the known items with the unknown ones in mind.
+
+The best plan for the known items uses up the placeholders that later stops need, and ends as if
+the arm went home. So the known route is followed by a number of sampled scenarios, and each is
+solved roughly. Their mean placeholder prices are charged for placing, and their mean leg to the
+next item stands in for the leg to the goal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from ...costs import Legs, Route, build_legs
+from ...model.problem import Placeholder
+from ...solvers.contract import Budget
+from ..settings import Settings
+from ..state import State
+from .scenarios import sample_items
+
+SCENARIOS = 32
+POOL = 48  # Sampled items that the scenarios draw from. Only these meet the cost function.
+STOP_SIZE = 4
+# At full price the known items give way too far, since prices hold only for the last one taken.
+DAMPING = 0.7
+WORK = 30_000  # Items times placeholders, over all scenarios.
+MAX_WORK = 100_000  # The same for a single scenario; a larger mission is not hedged.
+
+
+def hedged_legs(
+    state: State,
+    legs: Legs,
+    route: Route,
+    free: Sequence[Placeholder],
+    settings: Settings,
+    budget: Budget,
+) -> Legs | None:
+    """Legs whose best route allows for the items still expected. None if there is no need."""
+    if not state.expected_items or settings.solver == "greedy":
+        return None
+    from ...solvers.auto.small_stops.search import Best, solve_small_stops
+
+    seen = [(move.stop, move.item) for move in state.placed + state.started] + state.waiting()
+    counted = {item.id for _, item in seen} | {entry.item for entry in state.left}
+    unseen = min(state.expected_items - len(counted), len(free) - legs.picks)
+    size = legs.picks + unseen
+    if unseen <= 0 or size * len(free) > MAX_WORK:
+        return None
+
+    random = np.random.default_rng(0)
+    items = sample_items(seen[-POOL:], state.placeholders, POOL, random)
+    next_stop, stops_left = state.first_open + len(state.stops), -(-unseen // STOP_SIZE)
+    sightings = [(next_stop + k % stops_left, item) for k, item in enumerate(items)]
+    pool = build_legs(
+        state.arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled
+    )
+    usable = np.flatnonzero(
+        (pool.place.min(axis=1) < np.inf) & (pool.fetch[:-1].min(axis=1) < np.inf)
+    )
+    if not len(usable):
+        return None
+
+    # Rows: the known items in the route's order, the pool, the goal.
+    place = np.vstack([legs.place[route.order], pool.place])
+    fetch = np.vstack([legs.fetch[route.order], pool.fetch])
+    first = np.append(legs.first[route.order], np.zeros(unseen))
+    stop = _small_stops(legs.stop[route.order].tolist(), unseen)
+    known, all_prices, onward_legs = np.arange(legs.picks), [], []
+    for _ in range(min(SCENARIOS, max(1, WORK // (size * len(free))))):
+        if budget.spent():
+            return None
+        rows = np.concatenate(
+            [known, legs.picks + np.resize(random.permutation(usable), unseen), [-1]]
+        )
+        prices, best = np.zeros(len(free)), Best.empty(size)
+        solve_small_stops(
+            first, place[rows[:-1]], fetch[rows], stop, prices, *best, max(20, size // 2), 0
+        )
+        if best.route():  # Else this scenario has more items of a type than can fit.
+            all_prices.append(prices)
+            onward_legs.append(fetch[rows[best.order[legs.picks]]])
+    if not all_prices:
+        return None
+    onward = np.where(legs.fetch[-1] < np.inf, np.mean(onward_legs, axis=0), np.inf)
+    charged = legs.place + DAMPING * np.mean(all_prices, axis=0)
+    return replace(legs, place=charged, fetch=np.vstack([legs.fetch[:-1], onward]))
+
+
+def _small_stops(known: list[int], unseen: int) -> np.ndarray:
+    """Stop numbers for a scenario, with large known stops cut up along their route."""
+    numbers, number, size = [], -1, 0
+    for k, stop in enumerate(known):
+        if not k or stop != known[k - 1] or size == 6:
+            number, size = number + 1, 0
+        numbers.append(number)
+        size += 1
+    return np.append(numbers, number + 1 + np.arange(unseen) // STOP_SIZE)

@@ -1,0 +1,1 @@
+"""Frozen values, checked once as they are made."""

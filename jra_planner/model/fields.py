@@ -1,0 +1,120 @@
+"""Checks on plain data as JSON or YAML gives it. Each error names the place and the cause."""
+
+import difflib
+import reprlib
+from collections.abc import Callable, Collection, Mapping
+from numbers import Integral
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..errors import InputError, LimitError
+from . import limits
+
+T = TypeVar("T")
+
+
+def located(place: str, error: InputError) -> InputError:
+    """The same error, one level further out: 'position: ...' becomes 'items[0].position: ...'."""
+    inner = getattr(error, "place", "")
+    cause = getattr(error, "cause", str(error))
+    place += inner if inner[:1] in ("", "[") else f".{inner}"
+    outer = type(error)(f"{place}: {cause}")
+    vars(outer).update(place=place, cause=cause)
+    return outer
+
+
+def at(place: str, read: Callable[..., T], *arguments: Any) -> T:
+    """Call `read`, and put `place` in front of its complaint."""
+    try:
+        return read(*arguments)
+    except InputError as error:
+        raise located(place, error) from None
+
+
+def each(value: Any, read: Callable[[Any], T]) -> tuple[T, ...]:
+    """Read every entry of a list."""
+    entries: list[T] = []
+    for entry in sequence(value):
+        try:
+            entries.append(read(entry))
+        except InputError as error:
+            raise located(f"[{len(entries)}]", error) from None
+    return tuple(entries)
+
+
+def shown(value: object) -> str:
+    if isinstance(value, int) and value.bit_length() > 128:
+        return "a huge number"
+    return "nothing" if value is None else reprlib.repr(value)
+
+
+def nearest(name: object, known: Collection[str]) -> str | None:
+    near = difflib.get_close_matches(str(name)[: limits.TEXT].lower(), known, n=1, cutoff=0.5)
+    return near[0] if near else None
+
+
+def unknown(what: str, name: object, known: Collection[str]) -> str:
+    """Say that `name` is unknown, and which known name is nearest."""
+    near = nearest(name, known)
+    choices = ", ".join(list(known)[:12]) + (", ..." if len(known) > 12 else ".")
+    return f"unknown {what} {shown(name)}. " + (
+        f"Did you mean '{near}'?" if near else f"Choose from: {choices}"
+    )
+
+
+def mapping(value: Any, required: Collection[str], optional: Collection[str]) -> dict[str, Any]:
+    """A mapping with exactly these keys, in any letter case. A null counts as absent."""
+    if not isinstance(value, Mapping):
+        raise InputError(f"expected a mapping with {', '.join(required)}, got {shown(value)}")
+    found: dict[str, Any] = {}
+    for key, entry in value.items():
+        name = str(key).strip().lower()
+        if name not in required and name not in optional:
+            raise InputError(unknown("key", key, [*required, *optional]))
+        if name in found:
+            raise InputError(f"the key '{name}' is given twice")
+        if entry is not None:
+            found[name] = entry
+    for name in required:
+        if name not in found:
+            raise InputError(f"'{name}' is missing")
+    return found
+
+
+def sequence(value: Any) -> Collection[Any]:
+    if isinstance(value, list | tuple) or (isinstance(value, np.ndarray) and value.ndim):
+        return value
+    raise InputError(f"expected a list, got {shown(value)}")
+
+
+def text(value: Any) -> str:
+    """An id, type or name. A number is taken as its digits."""
+    value = getattr(value, "as_typed", value)  # YAML's 007 is a number, but its id is "007".
+    if not isinstance(value, str):
+        if isinstance(value, float) and value.is_integer():
+            value = int(value)
+        if isinstance(value, bool) or not isinstance(value, Integral | float) or value != value:
+            raise InputError(f"expected text, got {shown(value)}")
+        if abs(value) > 10**limits.TEXT:
+            raise LimitError(f"longer than {limits.TEXT} characters")
+        value = str(value)
+    limits.check_count(len(value), limits.TEXT, "characters")
+    if not value.isprintable() and any(c < " " or "\ud800" <= c <= "\udfff" for c in value):
+        raise InputError(f"{shown(value)} holds a control character or broken Unicode")
+    return str(value)
+
+
+def count(value: Any) -> int:
+    """A whole number from 0 up that fits a ROS int32."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) < 2**31:
+        raise InputError(f"expected a whole number from 0 up, got {shown(value)}")
+    return int(value)
+
+
+def string(value: Any) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text, got {shown(value)}")
+    return value

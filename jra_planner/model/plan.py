@@ -1,0 +1,101 @@
+"""What the planner answers: ordered steps, their cost, and how much of it is proven."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
+
+from ..errors import InputError
+from . import fields
+
+# Only a mission gives `partial` (not all items fit) and `planning` (a solve is under way).
+Status = Literal["optimal", "feasible", "infeasible", "partial", "planning"]
+
+PROOF_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    """At `stop`, pick `item` and put it into `placeholder`."""
+
+    stop: int
+    item: str
+    placeholder: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"stop": self.stop, "item": self.item, "placeholder": self.placeholder}
+
+
+@dataclass(frozen=True, slots=True)
+class LeftBehind:
+    """An item that a mission does not place, the last stop that saw it, and why."""
+
+    stop: int
+    item: str
+    reason: str
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"stop": self.stop, "item": self.item, "reason": self.reason}
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """`optimal` is proven to a relative 1e-6. Equal input gives an equal plan, time aside."""
+
+    name: str
+    status: Status
+    cost: float | None = None
+    lower_bound: float | None = None
+    solve_time: float = field(default=0.0, compare=False)  # Seconds, for the whole call.
+    solver: str = ""
+    steps: tuple[Step, ...] = ()
+    reason: str = ""
+    left_behind: tuple[LeftBehind, ...] = ()
+    revision: int = 0
+    backend: str = ""  # The MIP library behind the solver, if any.
+
+    @property
+    def gap(self) -> float | None:
+        """The share of the cost that the bound leaves unproven."""
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        extras = {
+            "reason": self.reason,
+            "left_behind": [entry.to_dict() for entry in self.left_behind],
+            "revision": self.revision,
+            "backend": self.backend,
+        }
+        return {
+            "name": self.name,
+            "status": self.status,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "solve_time": self.solve_time,
+            "solver": self.solver,
+            "steps": [step.to_dict() for step in self.steps],
+            **{key: value for key, value in extras.items() if value},
+        }
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Plan":
+        """Read the JSON form. Fields that a later release added are passed over."""
+        try:
+            if data["status"] not in get_args(Status):
+                raise InputError(fields.unknown("status", data["status"], get_args(Status)))
+            plain = ("cost", "lower_bound", "solve_time", "solver", "reason", "revision", "backend")
+            return cls(
+                name=data.get("name", ""),
+                status=data["status"],
+                steps=tuple(Step(s["stop"], s["item"], s["placeholder"]) for s in data["steps"]),
+                left_behind=tuple(
+                    LeftBehind(entry["stop"], entry["item"], entry["reason"])
+                    for entry in data.get("left_behind", ())
+                ),
+                **{key: data[key] for key in plain if key in data},
+            )
+        except KeyError as error:
+            raise InputError(f"not a plan: {error} is missing") from None
+        except TypeError:
+            raise InputError(f"not a plan: {fields.shown(data)}") from None

@@ -1,0 +1,188 @@
+"""What is to be planned: items at ordered stops, and the placeholders that take them."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+from typing import Any, TypeVar
+
+from ..errors import InputError
+from . import fields, limits
+from .pose import IDENTITY, Pose
+
+
+@dataclass(frozen=True, slots=True)
+class Item:
+    """An item as seen from one stop. An empty id is generated."""
+
+    id: str
+    pose: Pose
+    type: str = ""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "id", fields.at("id", fields.text, self.id))
+        object.__setattr__(self, "type", fields.at("type", fields.text, self.type))
+        object.__setattr__(self, "pose", Pose.from_data(self.pose))
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Item":
+        if isinstance(data, Item):
+            return data
+        data = fields.mapping(data, ["position"], ["id", "type", "orientation"])
+        return cls(data.get("id", ""), _pose(data), data.get("type", ""))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"id": self.id, **self.pose.to_dict(), **({"type": self.type} if self.type else {})}
+
+
+@dataclass(frozen=True, slots=True)
+class Placeholder:
+    """A place for one item. Empty `accepts` (types) or `stops` (indices) means any."""
+
+    id: str
+    pose: Pose
+    accepts: tuple[str, ...] = ()
+    stops: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "id", fields.at("id", fields.text, self.id))
+        object.__setattr__(self, "pose", Pose.from_data(self.pose))
+        for name, read in (("accepts", fields.text), ("stops", fields.count)):
+            object.__setattr__(self, name, fields.at(name, fields.each, getattr(self, name), read))
+
+    def takes(self, item_type: str, stop: int) -> bool:
+        return (not self.accepts or item_type in self.accepts) and (
+            not self.stops or stop in self.stops
+        )
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Placeholder":
+        if isinstance(data, Placeholder):
+            return data
+        data = fields.mapping(data, ["position"], ["id", "accepts", "stops", "orientation"])
+        return cls(data.get("id", ""), _pose(data), data.get("accepts", ()), data.get("stops", ()))
+
+    def to_dict(self) -> dict[str, Any]:
+        rules = {"accepts": list(self.accepts), "stops": list(self.stops)}
+        return {"id": self.id, **self.pose.to_dict(), **{k: v for k, v in rules.items() if v}}
+
+
+@dataclass(frozen=True, slots=True, init=False)
+class Problem:
+    """A route runs start, item, placeholder, ..., goal, and serves the stops in order.
+
+    The same item id at several stops is one item, to be picked at any one of them.
+    """
+
+    start: Pose
+    placeholders: tuple[Placeholder, ...]
+    stops: tuple[tuple[Item, ...], ...]
+    goal: Pose
+    name: str
+
+    def __init__(
+        self,
+        start: Pose | Sequence[float],
+        placeholders: Sequence[Placeholder],
+        stops: Sequence[Sequence[Item]],
+        goal: Pose | Sequence[float] | None = None,
+        name: str = "",
+    ) -> None:
+        start = fields.at("start", Pose.from_data, start)
+        values = {
+            "start": start,
+            "placeholders": fields.at("placeholders", read_placeholders, placeholders),
+            "stops": fields.at("stops", _read_stops, stops),
+            "goal": start if goal is None else fields.at("goal", Pose.from_data, goal),
+            "name": fields.at("name", fields.text, name),
+        }
+        for field, value in values.items():
+            object.__setattr__(self, field, value)
+
+    @classmethod
+    def from_dict(cls, data: Any) -> "Problem":
+        """Read the JSON form. Raises InputError, which names the place and the cause."""
+        return cls(**fields.mapping(data, ["start", "placeholders", "stops"], ["goal", "name"]))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "start": self.start.to_data(),
+            "goal": self.goal.to_data(),
+            "placeholders": [placeholder.to_dict() for placeholder in self.placeholders],
+            "stops": [{"items": [item.to_dict() for item in stop]} for stop in self.stops],
+        }
+
+    @property
+    def item_count(self) -> int:
+        """Distinct items, however often each is seen."""
+        return len({item.id for stop in self.stops for item in stop})
+
+
+Named = TypeVar("Named", Item, Placeholder)
+
+
+def read_placeholders(data: Any) -> tuple[Placeholder, ...]:
+    limits.check_count(len(fields.sequence(data)), limits.PLACEHOLDERS, "placeholders")
+    placeholders = fields.each(data, Placeholder.from_dict)
+    return with_ids(placeholders, fresh_ids("p", _distinct_ids(placeholders)))
+
+
+def read_items(data: Any) -> tuple[Item, ...]:
+    """The items of one stop. Empty ids stay empty."""
+    limits.check_count(len(fields.sequence(data)), limits.ITEMS, "items")
+    items = fields.each(data, Item.from_dict)
+    _distinct_ids(items)
+    return items
+
+
+def fresh_ids(prefix: str, taken: Iterable[str]) -> Iterator[str]:
+    taken = set(taken)
+    return (name for k in count() if (name := f"{prefix}{k}") not in taken)
+
+
+def with_ids(entries: tuple[Named, ...], fresh: Iterator[str]) -> tuple[Named, ...]:
+    return tuple([entry if entry.id else replace(entry, id=next(fresh)) for entry in entries])
+
+
+def item_types(stops: Iterable[Iterable[Item]]) -> dict[str, str]:
+    """The type of each item. Its sightings must agree."""
+    types: dict[str, str] = {}
+    for stop in stops:
+        for item in stop:
+            if item.id and types.setdefault(item.id, item.type) != item.type:
+                raise InputError(
+                    f"item '{item.id}' has type '{types[item.id]}' at one stop and "
+                    f"'{item.type}' at another. Give different items different ids."
+                )
+    return types
+
+
+def _read_stops(data: Any) -> tuple[tuple[Item, ...], ...]:
+    limits.check_count(len(fields.sequence(data)), limits.STOPS, "stops")
+    sightings = 0
+
+    def read_stop(stop: Any) -> tuple[Item, ...]:
+        nonlocal sightings
+        if not isinstance(stop, list | tuple):
+            stop = fields.mapping(stop, [], ["items"]).get("items", ())
+        items = fields.at("items", read_items, stop)
+        sightings += len(items)
+        limits.check_count(sightings, limits.ITEMS, "items so far")
+        return items
+
+    stops = fields.each(data, read_stop)
+    fresh = fresh_ids("i", item_types(stops))
+    return tuple([with_ids(stop, fresh) for stop in stops])
+
+
+def _distinct_ids(entries: Sequence[Named]) -> set[str]:
+    seen: set[str] = set()
+    for k, entry in enumerate(entries):
+        if entry.id and entry.id in seen:
+            raise fields.located(f"[{k}].id", InputError(f"duplicate id '{entry.id}'"))
+        seen.add(entry.id)
+    return seen
+
+
+def _pose(data: dict[str, Any]) -> Pose:
+    return Pose(data["position"], data.get("orientation", IDENTITY))

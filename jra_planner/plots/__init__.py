@@ -1,0 +1,1 @@
+"""Pictures of plans. One kind a file."""

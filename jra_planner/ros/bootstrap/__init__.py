@@ -1,0 +1,1 @@
+"""What a pip install or ROS as wheels needs, and a colcon build does not."""

@@ -1,0 +1,1 @@
+"""The exact method for every shape of problem. `tree` drives it."""

@@ -1,0 +1,203 @@
+"""Iterated 2-opt and 3-opt search on the alternating tour, within each stop.
+
+A tour is start, item, placeholder, ..., goal: items sit at odd positions, and cut k is the leg
+from position k to k + 1. Three cuts can be rejoined in exactly one way that keeps items and
+placeholders alternating. A move that reverses a part is tried only where the model is undirected.
+"""
+
+import numpy as np
+
+from ....costs import Indices, Vector
+from ...kernels.compiled import inner_kernel, kernel
+from .links import Model
+
+NEIGHBOURS = 7
+
+
+@inner_kernel
+def leg(model: Model, tour: Indices, a: int, b: int, placing: bool) -> float:
+    """The cost between two positions, one of an item and one of a placeholder or the start."""
+    item, other = (a, b) if a % 2 else (b, a)
+    if other == 0:
+        return model.first[tour[item]]
+    if placing and model.directed:
+        return model.place[tour[item], tour[other]]
+    # Undirected, a placeholder's charge is the same for all items of a stop, so it cancels.
+    return model.fetch[tour[item], tour[other]]
+
+
+@inner_kernel
+def reverse(tour: Indices, where: Indices, a: int, b: int) -> None:
+    while a <= b:
+        tour[a], tour[b] = tour[b], tour[a]
+        where[a % 2, tour[a]], where[b % 2, tour[b]] = a, b
+        a, b = a + 1, b - 1
+
+
+@inner_kernel
+def rejoin(
+    model: Model, tour: Indices, where: Indices, x: int, y: int, z: int, worst: float
+) -> float:
+    """Make the move at cuts x < y <= z (2-opt if y == z) if it adds less than `worst`.
+
+    Return what it added, or infinity.
+    """
+    px, py, pz = x % 2 == 1, y % 2 == 1, z % 2 == 1
+    swap = px == py and py == pz
+    if x == y or not (swap or not model.directed) or (swap and y == z):
+        return np.inf
+    last = z - 1 + z % 2  # The last item that moves, or whose placeholder does.
+    if model.stop[tour[x + 1 - x % 2]] != model.stop[tour[last]]:
+        return np.inf
+    if y == z:
+        old = leg(model, tour, x, x + 1, px) + leg(model, tour, y, y + 1, py)
+        new = leg(model, tour, x, y, px) + leg(model, tour, x + 1, y + 1, py)
+    else:
+        old = leg(model, tour, x, x + 1, px) + leg(model, tour, y, y + 1, py)
+        old += leg(model, tour, z, z + 1, pz)
+        if swap:
+            a, b, c, d = y + 1, z, x + 1, y
+        elif px == py:
+            a, b, c, d = y + 1, z, y, x + 1
+        elif py == pz:
+            a, b, c, d = z, y + 1, x + 1, y
+        else:
+            a, b, c, d = y, x + 1, z, y + 1
+        new = leg(model, tour, x, a, px) + leg(model, tour, b, c, px)
+        new += leg(model, tour, d, z + 1, px)
+    if new - old >= worst:
+        return np.inf
+    if y == z or swap or px == pz or py == pz:
+        reverse(tour, where, x + 1, y)
+    if y != z and (px == py or px == pz):
+        reverse(tour, where, y + 1, z)
+    if y != z and (px == py or py == pz):
+        reverse(tour, where, x + 1, z)
+    return new - old
+
+
+@inner_kernel
+def find_neighbours(
+    model: Model, tour: Indices, duals: Vector, near: Indices, scores: Vector
+) -> None:
+    """For fetching and placing each item, list the best placeholders now in use at its stop."""
+    begin = end = 1
+    for a in range(1, len(tour), 2):
+        i = tour[a]
+        if a == end and a < len(tour) - 1:  # The goal shares the list of the last stop.
+            begin = a
+            while model.stop[tour[end]] == model.stop[i]:
+                end += 2
+        for side in range(2):
+            costs = model.place[i] if side and a < end else model.fetch[i]
+            for k in range(NEIGHBOURS):
+                scores[k] = np.inf
+            for b in range(max(2, begin - 1), end, 2):
+                score, k = costs[tour[b]] - duals[tour[b]] / 2, NEIGHBOURS - 1
+                if score < scores[k]:
+                    while k and score < scores[k - 1]:
+                        scores[k], near[side, i, k] = scores[k - 1], near[side, i, k - 1]
+                        k -= 1
+                    scores[k], near[side, i, k] = score, tour[b]
+
+
+@inner_kernel
+def improve_item(
+    model: Model, tour: Indices, where: Indices, near: Indices, i: int, touched: Indices
+) -> float:
+    """Make the first improving move that gives item i a new neighbour. Return its saving."""
+    fetch, place, directed, end = model.fetch, model.place, model.directed, len(tour) - 1
+    a = where[1, i]
+    for side in range(2 if a < end else 1):
+        costs = place if side and directed else fetch
+        cut_a, loose = a - 1 + side, tour[a - 1 + 2 * side]
+        dropped = model.first[i] if cut_a == 0 else costs[i, loose]
+        for p in near[side, i]:
+            if p < 0:
+                break
+            for side_b in range(2):
+                b = where[0, p] + 1 - 2 * side_b
+                j, cut_b = tour[b], b - 1 + side_b
+                if (
+                    (directed and side_b != side)
+                    or j == i
+                    or cut_b == cut_a
+                    or (cut_a and p == loose)
+                ):
+                    continue
+                gain = dropped - costs[i, p] + costs[j, p]
+                low, high = min(cut_a, cut_b), max(cut_a, cut_b)
+                if side_b != side and (cut_a == 0 or gain > costs[j, loose] + 1e-9):
+                    touched[0], touched[1] = j, j
+                    change = rejoin(model, tour, where, low, high, high, -1e-9)
+                    if change < 0:
+                        return -change
+                for q in near[side_b, j]:
+                    if q < 0:
+                        break
+                    for side_c in range(2):
+                        c = where[0, q] + 1 - 2 * side_c
+                        k, cut_c = tour[c], c - 1 + side_c
+                        if (directed and side_c != side) or cut_c == low or cut_c == high:
+                            continue
+                        if cut_a == 0 or gain + costs[k, q] > costs[j, q] + costs[k, loose] + 1e-9:
+                            x, z = min(low, cut_c), max(high, cut_c)
+                            touched[0], touched[1] = j, k
+                            change = rejoin(
+                                model, tour, where, x, low + high + cut_c - x - z, z, -1e-9
+                            )
+                            if change < 0:
+                                return -change
+    return 0.0
+
+
+@kernel
+def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) -> bool:
+    """Improve `tour` in place: descend, then kick it `kicks` times and keep what is no worse.
+
+    Return False if the descent was cut short, so that the caller can look at the clock.
+    """
+    n, m = model.place.shape
+    near, where = np.full((2, n + 1, NEIGHBOURS), -1), np.zeros((2, max(n + 1, m)), np.int64)
+    find_neighbours(model, tour, duals, near, np.empty(NEIGHBOURS))
+    stack, waiting, size = np.empty(n + 1, np.int64), np.zeros(n + 1, np.int64), 0
+    touched, best = np.empty(2, np.int64), tour.copy()
+    for a in range(1, len(tour)):
+        where[a % 2, tour[a]] = a
+        if a % 2:
+            stack[size], waiting[tour[a]] = tour[a], 1
+            size += 1
+    change, tries = 0.0, len(tour) + 200
+    for kick in range(kicks + 1):
+        if kick:
+            # Swap two neighbouring stretches of the tour.
+            seed = (seed * 48271) % 2147483647
+            x = seed % (len(tour) - 1)
+            y = x + 2 + 2 * (seed // 4096 % 16)
+            z = y + 2 + 2 * (seed // 65536 % 16)
+            change = rejoin(model, tour, where, x, y, z, np.inf) if z < len(tour) - 1 else np.inf
+            if change == np.inf:
+                continue
+            for cut in (x, x + z - y, z):
+                stack[size], waiting[tour[cut | 1]] = tour[cut | 1], 1
+                size += 1
+        while size:
+            tries -= 1
+            if tries < 0 and not kick:
+                return False
+            size -= 1
+            i = stack[size]
+            waiting[i] = 0
+            saving = improve_item(model, tour, where, near, i, touched)
+            if saving > 0:
+                change -= saving
+                for j in (i, touched[0], touched[1]):
+                    if not waiting[j]:
+                        stack[size], waiting[j] = j, 1
+                        size += 1
+        for a in range(1, len(tour)):
+            if change <= 0:
+                best[a] = tour[a]
+            else:
+                tour[a], where[a % 2, best[a]] = best[a], a
+    return True

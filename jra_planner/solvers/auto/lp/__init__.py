@@ -1,0 +1,1 @@
+"""A dual simplex with warm starts."""

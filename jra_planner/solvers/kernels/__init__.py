@@ -1,0 +1,1 @@
+"""Small exact algorithms that several solvers share."""

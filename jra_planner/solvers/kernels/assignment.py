@@ -1,0 +1,102 @@
+"""The assignment problem by shortest augmenting paths, one row at a time.
+
+SciPy has this too, but kernels cannot call it, and it neither takes prices nor adds a single row.
+Invariant: every assigned row holds a column that is cheapest for it, prices included.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...costs import Indices, Matrix, Route, Vector
+from .compiled import inner_kernel, kernel, lesser
+
+
+@inner_kernel
+def augment(
+    costs: Matrix, row: int, prices: Vector, owner: Indices, reach: Vector, came_from: Indices
+) -> float:
+    """Give `row` a column, moving other rows aside. Return the rise in cost, or infinity.
+
+    `owner` holds each column's row, or -1. `reach` (2m) and `came_from` (m) are scratch space.
+    The rise is exact if free columns have no price.
+    """
+    width = len(prices)
+    shut = reach[width:]  # Infinite once a column's distance is final.
+    for p in range(width):
+        reach[p], shut[p], came_from[p] = np.inf, 0.0, -1
+    last, offset, distance = -1, 0.0, 0.0
+    moving = row
+    while moving >= 0:
+        line = costs[moving]
+        distance = np.inf
+        for p in range(width):
+            through = offset + line[p] + prices[p] + shut[p]
+            closer = through < reach[p]
+            came_from[p] = last if closer else came_from[p]
+            reach[p] = through if closer else reach[p]
+            distance = lesser(distance, reach[p] + shut[p])
+        if distance == np.inf:
+            return np.inf
+        last = -1
+        for p in range(width):
+            if reach[p] == distance and shut[p] == 0.0 and (last < 0 or owner[p] < 0):
+                last = p
+        shut[last] = np.inf
+        moving = owner[last]
+        if moving >= 0:
+            offset = distance - costs[moving, last] - prices[last]
+    for p in range(width):
+        if shut[p] != 0.0:
+            prices[p] += distance - reach[p]
+    while came_from[last] >= 0:
+        owner[last] = owner[came_from[last]]
+        last = came_from[last]
+    owner[last] = row
+    return distance
+
+
+@kernel
+def assign_rows(costs: Matrix, begin: int, end: int, prices: Vector, owner: Indices) -> bool:
+    """Add rows `begin` to `end` to the assignment. Return whether each found a column."""
+    reach, came_from = np.empty(2 * len(prices)), np.empty(len(prices), np.int64)
+    for row in range(begin, end):
+        if augment(costs, row, prices, owner, reach, came_from) == np.inf:
+            return False
+    return True
+
+
+class Best(NamedTuple):
+    """The best route so far."""
+
+    order: Indices
+    via: Indices
+    cost: Vector  # One entry, so that kernels can change it.
+
+    @classmethod
+    def empty(cls, picks: int) -> "Best":
+        return cls(np.empty(picks, np.int64), np.empty(picks, np.int64), np.full(1, np.inf))
+
+    def route(self) -> Route | None:
+        return Route(self.order, self.via) if self.cost[0] < np.inf else None
+
+
+@kernel
+def offer(first: Vector, place: Matrix, fetch: Matrix, order: Indices, best: Best) -> None:
+    """Assign placeholders to an order (goal included), and keep the route if it is the best."""
+    n, m = len(order) - 1, place.shape[1]
+    costs, prices, owner = np.empty((n, m)), np.zeros(m), np.full(m, -1)
+    for k in range(n):
+        for p in range(m):
+            costs[k, p] = place[order[k], p] + fetch[order[k + 1], p]
+    if not assign_rows(costs, 0, n, prices, owner):
+        return
+    cost = first[order[0]]
+    for p in range(m):
+        if owner[p] >= 0:
+            cost += costs[owner[p], p]
+    if cost < best.cost[0]:
+        best.cost[0] = cost
+        for p in range(m):
+            if owner[p] >= 0:
+                best.order[owner[p]], best.via[owner[p]] = order[owner[p]], p

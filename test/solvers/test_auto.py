@@ -1,0 +1,115 @@
+"""The two methods inside the default solver, each on its own and against the other."""
+
+import math
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from reference import brute_force, costs, random_cost, random_problem, seeds, small_problems
+from scipy.optimize import linear_sum_assignment, linprog
+
+from jra_planner import Mission, solve
+from jra_planner.costs import build_legs, sightings_of
+from jra_planner.solvers import auto
+from jra_planner.solvers.auto.branch_and_cut.tree import branch_and_cut
+from jra_planner.solvers.auto.lp.pivoting import CUT_OFF, SOLVED
+from jra_planner.solvers.auto.lp.simplex import LinearProgram
+from jra_planner.solvers.contract import Budget
+from jra_planner.solvers.kernels import assignment
+from jra_planner.solvers.kernels.matching import item_fits, match, matched_route
+
+
+def legs_of(problem, cost=None):
+    return build_legs(
+        problem.start, sightings_of(problem), problem.placeholders, problem.goal, cost
+    )
+
+
+def assert_closes_at(legs, optimum):
+    result = branch_and_cut(legs, matched_route(legs), 0.0, Budget(60))
+    assert result.bound == pytest.approx(optimum, rel=1e-6, abs=0)
+    assert (legs.cost(result.route) if result.route else math.inf) == pytest.approx(
+        optimum, rel=1e-6, abs=0
+    )
+
+
+@settings(max_examples=250)
+@given(small_problems, costs, st.integers(0, 2))
+def test_branch_and_cut_equals_brute_force_for_any_number_of_picks(problem, cost, fewer):
+    assume(problem.item_count and problem.placeholders)
+    legs = legs_of(problem, cost)
+    picks = int((match(item_fits(legs)) >= 0).sum()) - fewer
+    assume(picks > 0)
+    assert_closes_at(replace(legs, picks=picks), brute_force(problem, cost, picks))
+
+
+@settings(max_examples=60)
+@given(
+    seeds,
+    st.lists(st.integers(1, 8), min_size=1, max_size=3),
+    st.sampled_from([0, 4]),
+    st.sampled_from([0, 0.4]),
+    st.booleans(),
+)
+def test_branch_and_cut_equals_the_search_over_orders(seed, sizes, grid, windows, asymmetric):
+    problem = random_problem(seed, sizes, seed % 3, grid=grid, windows=windows)
+    legs = legs_of(problem, random_cost(seed) if asymmetric else None)
+    searched, is_proven = auto.search_small_stops(legs, Budget())
+    assume(is_proven and searched.route)
+    assert_closes_at(legs, searched.bound)
+
+
+@pytest.mark.parametrize("penalty", [1e6, 1e9, 1e30])
+def test_huge_finite_penalties_do_not_spoil_the_proof(penalty):
+    for seed in range(15):
+        problem, cost = random_problem(seed, [3, 2], 1, twice=0.3), random_cost(seed, 0.3, penalty)
+        assert_closes_at(legs_of(problem, cost), brute_force(problem, cost))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_thinning_a_large_tray_keeps_the_optimum(seed):
+    problem = random_problem(seed, [4, 3], 120, types=3, windows=0.5, twice=0.1 * (seed % 2))
+    assert_closes_at(legs_of(problem), solve(problem).cost)
+
+
+@given(seeds)
+def test_assignment_equals_scipys(seed):
+    table = np.random.default_rng(seed).integers(0, 6, (6, 6 + seed % 3)).astype(float)
+    owner = np.full(table.shape[1], -1)
+    assert assignment.assign_rows(table, 0, 6, np.zeros(table.shape[1]), owner)
+    total = sum(table[row, p] for p, row in enumerate(owner) if row >= 0)
+    assert total == table[linear_sum_assignment(table)].sum()
+
+
+@given(seeds)
+def test_simplex_equals_scipys_before_and_after_refactoring(seed):
+    rng = np.random.default_rng(seed)
+    matrix, prices = rng.random((8, 20)) < 0.25, rng.random(20) - 0.3
+    low = rng.integers(0, 3, 8).astype(float)
+    high = low + rng.integers(0, 2, 8)
+    program = LinearProgram(low, high, rng.random(8))
+    program.add_columns(prices)
+    program.set_matrix(np.append(0, matrix.sum(axis=0).cumsum()), np.nonzero(matrix.T)[1].copy())
+    rows = np.vstack([matrix, -1.0 * matrix])
+    expected = linprog(prices, rows, np.append(high, -low), bounds=(0, 1), method="highs")
+    for _ in range(2):
+        status, objective = program.solve(100.0, Budget())
+        assert status == (SOLVED if expected.success else CUT_OFF)
+        assert objective == pytest.approx(expected.fun) if expected.success else objective > 99.9
+        program.refactor(Budget())
+
+
+def test_nothing_is_compiled_after_warming_up():
+    modules = [module for name, module in sys.modules.items() if name.startswith("jra_planner.")]
+    kernels = {k for module in modules for k in vars(module).values() if hasattr(k, "py_func")}
+    before = {kernel: len(kernel.signatures) for kernel in kernels}
+    for sizes in ([1], [2, 1], [1, 1], [25], [13, 13]):
+        for problem in (random_problem(1, sizes), random_problem(1, sizes, 2, types=2, twice=0.2)):
+            solve(problem)
+            Mission(problem.placeholders[:1], expected_items=9).add_stop(problem.stops[0])
+            Mission(problem.placeholders, expected_items=99).add_stop(problem.stops[0][:3])
+    assert len(before) > 20
+    assert {kernel: len(kernel.signatures) for kernel in kernels} == before
