@@ -2,7 +2,18 @@
 
 from typing import TYPE_CHECKING, Any
 
-from .errors import InputError, JournalError, PlannerError, SolverError
+from .errors import (
+    ConflictError,
+    FrameError,
+    InputError,
+    JournalError,
+    LimitError,
+    PlannerError,
+    RosError,
+    SolverError,
+    SolverUnavailableError,
+    UnknownIdError,
+)
 from .mission import Mission
 from .model.plan import Plan, Step
 from .model.pose import Pose
@@ -18,17 +29,23 @@ _import_hook.install()
 
 __version__ = "0.1.0"
 __all__ = [
+    "ConflictError",
+    "FrameError",
     "InputError",
     "Item",
     "JournalError",
+    "LimitError",
     "Mission",
     "Placeholder",
     "Plan",
     "PlannerError",
     "Pose",
     "Problem",
+    "RosError",
     "SolverError",
+    "SolverUnavailableError",
     "Step",
+    "UnknownIdError",
     "solve",
     "warm_up",
 ]

@@ -39,3 +39,7 @@ class JournalError(PlannerError):
 
 class RosError(PlannerError):
     """ROS is missing, or a node does not answer."""
+
+
+def describe(error: BaseException) -> str:
+    return str(error) if isinstance(error, PlannerError) else f"internal error: {error!r}"

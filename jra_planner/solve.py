@@ -3,16 +3,15 @@
 import functools
 import math
 import time
-from dataclasses import replace
 
 import numpy as np
 
-from .costs import CostFunction, Legs, build_legs, leg_cost, sightings_of
-from .errors import SolverError
+from .costs import CostFunction, build_legs, leg_cost, sightings_of
 from .model.plan import PROOF_TOLERANCE, Plan, Status, Step
 from .model.problem import Problem
 from .solvers import load_solver
-from .solvers.contract import Budget, Result
+from .solvers.checking import run_checked
+from .solvers.contract import Budget
 from .solvers.kernels.matching import match, shortage
 
 UNREACHABLE = "every route needs a leg that the cost function calls unreachable"
@@ -39,7 +38,7 @@ def solve(
 
 def solve_within(problem: Problem, solver: str, budget: Budget, cost: CostFunction | None) -> Plan:
     """`solve` for callers that cancel it or follow its progress."""
-    run = load_solver(solver)
+    load_solver(solver)  # An unknown name is refused even if there is nothing to solve.
 
     def infeasible(reason: str) -> Plan:
         return Plan(problem.name, "infeasible", None, None, budget.elapsed(), solver, (), reason)
@@ -58,7 +57,7 @@ def solve_within(problem: Problem, solver: str, budget: Budget, cost: CostFuncti
     )
     if reason := shortage(legs, sightings, placeholders):
         return infeasible(reason)
-    total, result = checked(legs, run(legs, budget))
+    total, result = run_checked(solver, legs, budget)
     if result.route is None:
         return infeasible(UNREACHABLE)
     steps = [
@@ -75,21 +74,6 @@ def solve_within(problem: Problem, solver: str, budget: Budget, cost: CostFuncti
         backend=result.backend,
         solve_time=budget.elapsed(),
     )
-
-
-def checked(legs: Legs, result: Result) -> tuple[float, Result]:
-    """The true cost of a solver's route, and its result with the bound between 0 and that cost."""
-    if result.route is None:
-        if result.bound < math.inf:
-            raise SolverError(
-                "stopped before finding a route around the unreachable legs. "
-                "Raise the time limit, or use the solver 'auto'."
-            )
-        return math.inf, result
-    total = legs.cost(result.route)
-    if not 0.0 <= result.bound <= total:
-        result = replace(result, bound=min(max(result.bound, 0.0), total))
-    return total, result
 
 
 def status_of(solver: str, cost: float, bound: float) -> Status:

@@ -18,6 +18,11 @@ def check_frame(header: Any, base_frame: str) -> None:
         )
 
 
+def stamp_of(header: Any) -> int:
+    """In nanoseconds."""
+    return int(header.stamp.sec) * 10**9 + int(header.stamp.nanosec)
+
+
 def pose_from(message: Any) -> Pose:
     p, q = message.position, message.orientation
     return Pose((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))

@@ -17,6 +17,8 @@ CHANGEABLE: dict[str, tuple[Any, str]] = {
         0,
         "Items in a mission, for look-ahead, from the next mission on. 0: not known.",
     ),
+    "match_distance": (0.02, "Metres within which a rescanned item with no id is the same item."),
+    "detections.max_age": (0.0, "Seconds after which detections are too old to capture. 0: any."),
 }
 READ_ONLY: dict[str, tuple[Any, str]] = {
     "base_frame": ("base_link", "The frame of all poses."),

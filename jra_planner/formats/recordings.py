@@ -5,12 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..model import fields, limits
+from ..model import limits
+from ..model.numbering import stop_index
 from ..model.problem import Item, Problem
 from ..model.tray import Tray
 from .bags import STOP, read_stops, typestore
 from .context import Context
-from .message_fields import check_frame, items_from, tray_from
+from .message_fields import check_frame, items_from, stamp_of, tray_from
 
 
 @dataclass
@@ -19,14 +20,18 @@ class _Mission:
     tray: Tray | None
     stops: dict[int, tuple[Item, ...]] = field(default_factory=dict)
     reached: int = -1
+    receipts: set[object] = field(default_factory=set)  # By which a resend is known.
 
     def add(self, stop: Any, context: Context) -> None:
         """The last version of each stop counts, unless the node would have refused it."""
-        index = stop.index
-        if index == -1:
-            index = max(self.stops, default=-1) + 1 if stop.forecast else self.reached + 1
-        limits.check_count(fields.at("index", fields.count, index) + 1, limits.STOPS, "stops")
-        items = items_from(stop.items)
+        items, stamp = items_from(stop.items), stamp_of(stop.header)
+        if stamp:
+            receipt = stamp, stop.index, stop.forecast, items
+            if receipt in self.receipts:
+                return
+            self.receipts.add(receipt)
+        index = stop_index(stop.index, stop.forecast, self.reached, max(self.stops, default=-1) + 1)
+        limits.check_count(index + 1, limits.STOPS, "stops")
         if index >= self.reached:
             self.stops[index] = items
             self.reached = self.reached if stop.forecast else index

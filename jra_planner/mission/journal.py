@@ -10,26 +10,33 @@ import fcntl
 import json
 import os
 import zlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, JournalError
 from ..model import limits
+from ..model.problem import Placeholder
+from .migration import from_version_1
 from .records import state_from_dict, state_to_dict
 from .state import State
 
-FORMAT, VERSION = "jra_planner journal", 1
+FORMAT, VERSION = "jra_planner journal", 2
 COMPACT_AT = 2**20  # Bytes; past this the file is rewritten with its last two states.
 
 
 class Journal:
-    """Opens and locks the file. `tray` is plain data that a later run must give again."""
+    """Opens and locks the file. A later run must give the same tray, and no other frame."""
 
-    def __init__(self, path: str | os.PathLike[str], tray: dict[str, Any]) -> None:
+    def __init__(
+        self, path: str | os.PathLike[str], placeholders: Sequence[Placeholder], frame: str = ""
+    ) -> None:
+        tray: dict[str, Any] = {"placeholders": [entry.to_dict() for entry in placeholders]}
+        tray |= {"frame": frame} if frame else {}
         self.path = Path(os.path.realpath(os.path.expanduser(path)))
         self.resumed: State | None = None
         self.was_torn = False
-        self._header = {"format": FORMAT, "version": VERSION, "tray": tray}
+        self._header: dict[str, Any] = {"format": FORMAT, "version": VERSION, "tray": tray}
         self._last = b""
         self._size = 0  # Of the acknowledged lines; 0 while the file must be written anew.
         try:
@@ -82,15 +89,17 @@ class Journal:
                 lines.pop()
             )  # After a power cut, blocks that never reached the disk read as zeros.
         records = [self._parse(line, number) for number, line in enumerate(lines, 1)]
-        self._check_header(records[0] if records else None)
+        version = self._version_in(records[0] if records else None)
         self.was_torn = bool(tail)
         if len(records) > 1:
             try:
-                self.resumed = state_from_dict(records[-1])
-            except (InputError, KeyError, TypeError, ValueError) as error:
+                last = from_version_1(records[-1]) if version == 1 else records[-1]
+                self.resumed = state_from_dict(last)
+                self._last = _line(state_to_dict(self.resumed))
+            except (InputError, AttributeError, KeyError, TypeError, ValueError) as error:
                 raise self._damaged(f"line {len(lines)} is not a mission ({error})") from error
-            self._last = lines[-1] + b"\n"
-        self._size = 0 if tail else len(content)
+        self._check_tray(records[0].get("tray"))
+        self._size = len(content) if not tail and records[0] == self._header else 0
 
     def _parse(self, line: bytes, number: int) -> Any:
         if line[:9] == b"%08x " % zlib.crc32(line[9:]):
@@ -98,19 +107,32 @@ class Journal:
                 return json.loads(line[9:])
         raise self._damaged(f"line {number} does not match its checksum")
 
-    def _check_header(self, header: Any) -> None:
+    def _version_in(self, header: Any) -> int:
         if not isinstance(header, dict) or header.get("format") != FORMAT:
             raise self._damaged("it does not begin as a journal does")
-        if header.get("version") != VERSION:
+        if header.get("version") not in range(1, VERSION + 1):
             raise self._error(
                 f"has format version {header.get('version')}, but this release reads up to "
                 f"{VERSION}. Upgrade jra_planner."
             )
-        if not _same(header.get("tray"), self._header["tray"]):
+        return int(header["version"])
+
+    def _check_tray(self, stored: Any) -> None:
+        """Ours must be the tray that was configured then, or the one that the mission has."""
+        ours = self._header["tray"]
+        stored = stored if isinstance(stored, dict) else {}
+        trays = [stored.get("placeholders")]
+        if self.resumed and "frame" not in ours:
+            trays.append([entry.to_dict() for entry in self.resumed.placeholders])
+        frame = stored.get("frame")
+        if ours.get("frame", frame) != (frame or ours.get("frame")) or not any(
+            _same(tray, ours["placeholders"]) for tray in trays
+        ):
             raise self._error(
                 "was written for another tray or frame. Restore that configuration to resume, "
                 "or empty the tray and move the file away."
             )
+        self._header["tray"] = ours | stored
 
     def _append(self, line: bytes) -> None:
         size, self._size = self._size, 0

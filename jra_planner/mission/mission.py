@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ..costs import CostFunction
@@ -10,12 +10,11 @@ from ..model.plan import Plan, Step
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder
 from ..solve import load_fully
-from ..solvers.contract import Budget
-from . import reports, stops
+from . import messages, reports, stops, tray_updates
+from .driver import Driver
 from .journal import Journal
-from .replan import replan
-from .settings import Settings
-from .state import State, new_state
+from .settings import MATCH_DISTANCE, Settings
+from .state import PlaceholderState, State, new_state
 
 _log = logging.getLogger("jra_planner")
 
@@ -23,9 +22,25 @@ _log = logging.getLogger("jra_planner")
 class Mission:
     """Keeps the tray's contents across stops, and replans on every change.
 
-    Placeholders and items may be given as objects or in their JSON form. A call that raises
-    changes nothing. With a `journal` file, each change is on disk before its call returns, and a
-    mission found in that file is resumed, unless `mission_id` names another.
+    A call that raises changes nothing. Warnings go to the logger `jra_planner`.
+
+    Args:
+        placeholders: The tray, as objects or in their JSON form.
+        start: The arm's first pose, in the base frame.
+        goal: Its last pose. By default, the start.
+        mission_id: The plans' name. By default, one is made up.
+        expected_items: Items in the whole mission, for look-ahead. 0 if not known.
+        solver: As for `solve`.
+        time_limit: Seconds for each replan.
+        cost: As for `solve`.
+        unreported_steps: What they count as when their stop closes: "placed" or "missed".
+        journal: A file that has each change before its call returns. A mission found in it is
+            resumed, unless `mission_id` names another.
+        match_distance: Metres within which a rescanned item with no id is the same item.
+
+    Raises:
+        InputError: If an argument is malformed.
+        JournalError: If the journal is damaged, in use, or for another tray.
     """
 
     def __init__(
@@ -41,20 +56,21 @@ class Mission:
         cost: CostFunction | None = None,
         unreported_steps: str = "placed",
         journal: str | os.PathLike[str] | None = None,
+        match_distance: float = MATCH_DISTANCE,
     ) -> None:
-        self._settings = Settings(solver, time_limit, cost, unreported_steps)
-        self._state = new_state(placeholders, start, goal, mission_id, expected_items)
+        settings = Settings(solver, time_limit, cost, unreported_steps, match_distance)
+        state = new_state(placeholders, start, goal, mission_id, expected_items)
         if time_limit is not None:
             load_fully(solver)
-        self._journal = None
-        if journal is not None:
-            tray = {"placeholders": [entry.to_dict() for entry in self._state.placeholders]}
-            self._journal = Journal(journal, tray)
-            resumed = self._journal.resumed
-            if resumed and mission_id in ("", resumed.mission_id):
-                self._state = resumed
+        file = None if journal is None else Journal(journal, state.placeholders)
+        if file and (resumed := file.resumed):
+            if mission_id in ("", resumed.mission_id):
+                state = resumed
+            else:
+                state = messages.start_mission(resumed, settings, _log.warning, state)
+        self._driver = Driver(state, settings, file)
         try:
-            self._commit(self._state)
+            self._driver.start()
         except BaseException:
             self.close()
             raise
@@ -66,28 +82,73 @@ class Mission:
 
     @property
     def placed(self) -> tuple[Step, ...]:
-        """The steps that are done, in order."""
-        return tuple(move.to_step() for move in self._state.placed)
+        """The steps whose items are in the tray or presumed to be, in order."""
+        return tuple(move.to_step() for move in self._state.done)
+
+    @property
+    def tray(self) -> dict[str, PlaceholderState]:
+        """By placeholder id: its `state` (free, planned, presumed, full, blocked) and `item`."""
+        return self._state.tray()
 
     def add_stop(
         self, items: Sequence[Item | dict[str, Any]], index: int = -1, forecast: bool = False
     ) -> Plan:
-        """Tell of a stop that the base has reached, or that lies ahead. -1 means the next one."""
-        mode = self._settings.unreported_steps
-        return self._commit(stops.add_stop(self._state, items, index, forecast, mode, _log.warning))
+        """Add, correct or reach a stop.
+
+        Args:
+            items: All that are in view, in the base frame, as objects or in their JSON form.
+            index: The stop's number from 0, or -1 for the next.
+            forecast: Whether the stop still lies ahead.
+
+        Returns:
+            The new plan.
+
+        Raises:
+            InputError: If an item is malformed.
+            ConflictError: If the stop is closed.
+        """
+        return self._apply(stops.add_stop, items, index, forecast)
 
     def report_step(self, item: str, outcome: str, placeholder: str = "") -> Plan:
-        """Report "started", "placed", "pick_failed", "skipped" or "placeholder_blocked".
+        """Say how a step went. Repeating a report changes nothing.
 
-        `placeholder` defaults to the planned one, but a blocked placeholder must be named.
+        Args:
+            item: The item's id.
+            outcome: "started", "placed", "pick_failed", "skipped", "placeholder_blocked", or
+                "retry" for a skipped item that is still in view.
+            placeholder: By default the planned one, but a blocked placeholder must be named.
+
+        Returns:
+            The new plan.
+
+        Raises:
+            UnknownIdError: If there is no such item or placeholder.
+            ConflictError: If the report contradicts an earlier one.
         """
-        mode = self._settings.unreported_steps
-        return self._commit(reports.report_step(self._state, item, outcome, placeholder, mode))
+        return self._apply(reports.report_step, item, outcome, placeholder)
+
+    def update_tray(
+        self, free: Iterable[str] = (), full: Iterable[str] = (), blocked: Iterable[str] = ()
+    ) -> Plan:
+        """Take the operator's word on the tray. Repeating it changes nothing.
+
+        Args:
+            free: Ids of placeholders that are empty and usable: unloaded, or no longer blocked.
+            full: Those that hold something.
+            blocked: Those that must not be used.
+
+        Returns:
+            The new plan.
+
+        Raises:
+            UnknownIdError: If there is no such placeholder.
+            InputError: If one is in two lists.
+        """
+        return self._apply(tray_updates.update_tray, free, full, blocked)
 
     def close(self) -> None:
         """Release the journal."""
-        if self._journal is not None:
-            self._journal.close()
+        self._driver.close()
 
     def __enter__(self) -> "Mission":
         return self
@@ -95,10 +156,11 @@ class Mission:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _commit(self, state: State) -> Plan:
-        if not state.is_planned:
-            state = replan(state, self._settings, Budget(self._settings.time_limit))
-            if self._journal is not None:
-                self._journal.write(state)
-            self._state = state
+    @property
+    def _state(self) -> State:
+        return self._driver.state
+
+    def _apply(self, event: Callable[..., State], *arguments: Any) -> Plan:
+        for warning in self._driver.apply(event, *arguments).warnings:
+            _log.warning("%s", warning)
         return self.plan

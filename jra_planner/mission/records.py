@@ -1,48 +1,116 @@
 """A mission's state as plain data. It is the journal's format: change it with its version."""
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
-from ..model.plan import LeftBehind, Plan
+from ..errors import InputError
+from ..model import fields
+from ..model.plan import Plan
 from ..model.pose import Pose
-from ..model.problem import Item, read_items, read_placeholders
-from .state import Move, State
+from ..model.problem import Item, Placeholder, read_items, read_placeholders
+from .state import Caveat, Standing, State
+from .steps import Cause, Left, Move, StepState
 
-_PLAIN = ("mission_id", "expected_items", "revision", "reached", "firm", "intact")
-_NAMES = ("closed", "failed", "blocked")
-_MOVES = ("placed", "started", "moves")
+_TEXTS = ("mission_id", "metric", "opening")
+_COUNTS = ("expected_items", "revision")
+_NAMES = ("closed", "failed", "heard", "blocked", "full", "doubtful", "receipts")
+_POSES = ("start", "goal", "arm")
 
 
 def state_to_dict(state: State) -> dict[str, Any]:
+    plain = (*_TEXTS, *_COUNTS, *_NAMES, "reached", "serials", "finished")
     return {
-        **{key: getattr(state, key) for key in _PLAIN + _NAMES},
-        **{key: [_move_to_dict(move) for move in getattr(state, key)] for key in _MOVES},
-        "placeholders": [placeholder.to_dict() for placeholder in state.placeholders],
-        "arm": state.arm.to_data(),
-        "goal": state.goal.to_data(),
+        **{key: getattr(state, key) for key in plain},
+        **{key: getattr(state, key).to_data() for key in _POSES},
+        "placeholders": _tray_to_list(state.placeholders),
         "stops": [[item.to_dict() for item in stop] for stop in state.stops],
-        "left": [entry.to_dict() for entry in state.left],
+        "moves": [_move_to_dict(move) for move in state.moves],
+        "done": [_move_to_dict(move) for move in state.done],
+        "left": [_left_to_list(entry) for entry in state.left],
         "plan": state.plan and state.plan.to_dict(),
+        "standing": state.standing.value,
+        "caveat": state.caveat.name.lower(),
     }
 
 
 def state_from_dict(data: dict[str, Any]) -> State:
-    values = {key: data[key] for key in _PLAIN}
-    values |= {key: tuple(data[key]) for key in _NAMES}
-    values |= {key: tuple(map(_move_from_dict, data[key])) for key in _MOVES}
-    return State(
+    values: dict[str, Any] = {key: fields.string(data[key]) for key in _TEXTS}
+    values |= {key: fields.count(data[key]) for key in _COUNTS}
+    values |= {key: fields.each(data[key], fields.string) for key in _NAMES}
+    values |= {key: Pose.from_data(data[key]) for key in _POSES}
+    values |= {key: fields.each(data[key], _move_from_dict) for key in ("moves", "done")}
+    state = State(
         placeholders=read_placeholders(data["placeholders"]),
-        arm=Pose.from_data(data["arm"]),
-        goal=Pose.from_data(data["goal"]),
-        stops=tuple(map(read_items, data["stops"])),
-        left=tuple(LeftBehind(**entry) for entry in data["left"]),
-        plan=data["plan"] and Plan.from_dict(data["plan"]),
+        reached=fields.count(data["reached"] + 1) - 1,
+        stops=fields.each(data["stops"], read_items),
+        serials=fields.each(data["serials"], fields.count),
+        left=fields.each(data["left"], _left_from_list),
+        plan=None if data["plan"] is None else Plan.from_dict(data["plan"]),
+        standing=Standing(data["standing"]),
+        caveat=Caveat[fields.string(data["caveat"]).upper()],
+        finished=tuple([(fields.string(a), fields.string(b)) for a, b in data["finished"]]),
         **values,
     )
+    _check(state)
+    return state
+
+
+def _check(state: State) -> None:
+    if len(state.serials) != len(state.stops) or (state.reached >= 0 and not state.stops):
+        raise InputError("its stops are incomplete")
+    if state.has_plan and state.plan is None:
+        raise InputError("its plan is missing")
+    named = state.unusable().union([move.placeholder for move in state.moves if move.placeholder])
+    if strangers := named - {placeholder.id for placeholder in state.placeholders}:
+        raise InputError(f"its tray has no placeholder {fields.shown(min(strangers))}")
+
+
+def _remembering(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """By identity: most of a state's values live on in the next, and hashing them is slow."""
+    known: dict[int, tuple[Any, Any]] = {}
+
+    @functools.wraps(convert)
+    def remembered(value: Any) -> Any:
+        if (entry := known.get(id(value))) is None:
+            if len(known) > 2_000:
+                known.clear()
+            entry = known[id(value)] = value, convert(value)
+        return entry[1]
+
+    return remembered
+
+
+@_remembering
+def _tray_to_list(placeholders: tuple[Placeholder, ...]) -> list[Any]:
+    return [placeholder.to_dict() for placeholder in placeholders]
+
+
+@_remembering
+def _left_to_list(entry: Left) -> list[Any]:
+    move = entry.move
+    return [move.stop, move.item.to_dict(), move.placeholder, entry.cause.value, entry.reason]
+
+
+def _left_from_list(data: list[Any]) -> Left:
+    stop, item, placeholder, cause, reason = data
+    move = Move(fields.count(stop), Item.from_dict(item), fields.string(placeholder))
+    return Left(move, Cause(cause), fields.string(reason))
 
 
 def _move_to_dict(move: Move) -> dict[str, Any]:
-    return {"stop": move.stop, "item": move.item.to_dict(), "placeholder": move.placeholder}
+    return {
+        "stop": move.stop,
+        "item": move.item.to_dict(),
+        "placeholder": move.placeholder,
+        "state": move.state.value,
+    }
 
 
 def _move_from_dict(data: dict[str, Any]) -> Move:
-    return Move(data["stop"], Item.from_dict(data["item"]), data["placeholder"])
+    return Move(
+        fields.count(data["stop"]),
+        Item.from_dict(data["item"]),
+        fields.string(data["placeholder"]),
+        StepState(data["state"]),
+    )

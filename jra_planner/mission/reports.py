@@ -1,19 +1,22 @@
-"""What the arm's report about a step does to a mission. A repeated report changes nothing."""
+"""What the arm's report about a step does to a mission. A repeated report changes nothing.
 
-from dataclasses import replace
+A report shows how far the executor has come. The steps before it may be done without a word, so
+they stay pinned; only those after it are planned anew.
+"""
 
 from ..errors import ConflictError, InputError, UnknownIdError
 from ..model import fields
-from ..model.plan import LeftBehind
-from ..model.problem import Placeholder
-from .state import SKIPPED, Move, State
+from .settings import Settings, Warn
+from .state import Standing, State
+from .steps import Cause, Left, Move, StepState
 from .stops import reach
+from .tray_updates import block, evicted
 
-OUTCOMES = ("started", "placed", "pick_failed", "skipped", "placeholder_blocked")
+OUTCOMES = ("started", "placed", "pick_failed", "skipped", "placeholder_blocked", "retry")
 
 
 def report_step(
-    state: State, item: str, outcome: str, placeholder: str, unreported_steps: str
+    state: State, settings: Settings, warn: Warn, item: str, outcome: str, placeholder: str
 ) -> State:
     """The state after this report; the same object if it says nothing new."""
     item = fields.at("item", fields.text, item)
@@ -22,132 +25,218 @@ def report_step(
     if outcome not in OUTCOMES:
         raise InputError(fields.unknown("outcome", outcome, OUTCOMES))
     if placeholder:
-        _placeholder(state, placeholder)
+        state.placeholder(placeholder)
     if outcome == "placeholder_blocked":
-        return _block(state, placeholder)
-    if _is_settled(state, item, outcome, placeholder):
+        return block(state, item, placeholder)
+    if outcome == "pick_failed" and item in state.failed:
         return state
-
-    move = _move_of(state, item, placeholder)
+    for move in state.done:
+        if move.item.id == item:
+            return _on_done(state, move, outcome, placeholder)
+    open_move = _move_of(state, item, placeholder)
+    if open_move is None:
+        return _on_left(state, item, outcome, placeholder)
+    if outcome == "retry":
+        return state
     if outcome == "skipped":
-        left = state.leaving([LeftBehind(move.stop, item, SKIPPED)])
-        firm = state.firm and move.stop != state.reached
-        return _without(state, item).revised(left=left, firm=firm, intact=False)
-    if move.stop > state.reached:  # The arm works there, so the base has arrived.
-        state = reach(state, move.stop, unreported_steps)
+        return _skip(state, open_move)
+
+    if open_move.stop > state.reached:  # The arm works there, so the base has arrived.
+        state = _arrived(state, settings, warn, open_move.stop)
     if outcome == "pick_failed":
-        failed = (*state.failed, item)
-        return _without(state, item).revised(
-            failed=failed, arm=move.item.pose, firm=False, intact=False
-        )
-    move = replace(move, placeholder=placeholder or move.placeholder)
+        state = _past(state, item)
+        arm = state.arm if state.kept() else open_move.item.pose
+        return state.revised(failed=(*state.failed, item), arm=arm)
+    move = open_move.to(placeholder or open_move.placeholder)
     return _start(state, move) if outcome == "started" else _place(state, move)
 
 
-def _is_settled(state: State, item: str, outcome: str, placeholder: str) -> bool:
-    """Whether the report repeats what became of the item. Raises if it contradicts that."""
-    if outcome == "pick_failed" and item in state.failed:
-        return True
-    for move in state.placed:
-        if move.item.id == item:
-            if outcome in ("started", "placed") and placeholder in ("", move.placeholder):
-                return True
-            raise ConflictError(f"item '{item}' already counts as placed in '{move.placeholder}'")
-    for entry in state.left_behind():
-        if entry.item == item:
-            if outcome in ("skipped", "pick_failed"):
-                return True
-            raise ConflictError(
-                f"item '{item}' was left behind at stop {entry.stop}: {entry.reason}"
-            )
-    return False
+def _on_done(state: State, move: Move, outcome: str, placeholder: str) -> State:
+    """A report on an item that counts as placed. It may correct a guess, but not a fact."""
+    item = move.item.id
+    agrees = outcome in ("started", "placed") and placeholder in ("", move.placeholder)
+    if move.state is StepState.PLACED or outcome == "retry":
+        if agrees:
+            return state
+        raise ConflictError(f"item '{item}' already counts as placed in '{move.placeholder}'")
+    if outcome == "started" and move.stop < state.reached:
+        return state  # Too late to be news.
+    if outcome == "placed" and agrees:
+        done = tuple([m.now(StepState.PLACED) if m is move else m for m in state.done])
+        state = _hearing(_forgetting(state, item), "placed")
+        return state.revised(_standing(state, in_turn=True), done=done)
+
+    state = state.but(done=tuple([m for m in state.done if m is not move]))
+    state = state.but(moves=state.pinned_before())
+    if outcome == "placed":
+        # If it is in the place of another guess, that item may well be in this one's.
+        swapped = [
+            m.to(move.placeholder)
+            if m.placeholder == placeholder and m.state is StepState.PRESUMED
+            else m
+            for m in state.done
+        ]
+        return _place_late(state.but(done=tuple(swapped)), move.to(placeholder))
+    if outcome == "started":
+        return _start(state, move.to(placeholder or move.placeholder))
+    if outcome == "skipped":
+        return _skip(state, move)
+    left = state.leaving([Left(move, Cause.MISSED, "the pick failed")])
+    return state.revised(left=left)
 
 
-def _move_of(state: State, item: str, placeholder: str) -> Move:
-    """The step that a report on this item is about."""
-    for move in state.started:
-        if move.item.id == item:
-            return move
-    seen = {k: found for k, found in state.waiting() if found.id == item}
-    if not seen:
+def _on_left(state: State, item: str, outcome: str, placeholder: str) -> State:
+    """A report on an item that has left the mission."""
+    entry = next((entry for entry in state.left if entry.item_id == item), None)
+    if entry is None or (entry.cause is Cause.VANISHED and outcome == "started"):
         raise UnknownIdError(f"no open stop has an item {fields.shown(item)}")
+    move = entry.move
+    if outcome == "retry":
+        in_view = any(seen.id == item for stop in state.stops for seen in stop)
+        if entry.cause is not Cause.SKIPPED or not in_view:
+            raise ConflictError(f"item '{item}' is not in view. Send it with a stop first.")
+        return _forgetting(state, item).revised(moves=state.pinned_before())
+    if entry.cause is Cause.UNLOADED:
+        if outcome in ("started", "placed"):
+            return state
+        raise ConflictError(f"item '{item}' was placed, and has been unloaded")
+    if outcome == "placed":
+        return _place_late(state, move.to(placeholder or move.placeholder))
+    if outcome == "started":
+        raise ConflictError(f"item '{item}' was left behind at stop {move.stop}: {entry.reason}")
+    return _skip(state, move) if (outcome, entry.cause) == ("skipped", Cause.VANISHED) else state
+
+
+def _move_of(state: State, item: str, placeholder: str) -> Move | None:
+    """The step that a report on this item is about, or None if the item is not open."""
     for position, move in enumerate(state.moves):
-        if move.item.id == item and move.stop in seen:
-            # Out of turn, an item in view is taken to be picked here rather than further on.
-            target = _placeholder(state, placeholder or move.placeholder)
-            is_here = state.reached in seen and target.takes(move.item.type, state.reached)
-            stop = state.reached if position and is_here else move.stop
-            return Move(stop, seen[stop], move.placeholder)
-    return Move(min(seen), seen[min(seen)], "")
+        if move.item.id == item:
+            if position and move.stop > state.reached >= 0:
+                # Out of turn, an item in view is taken to be picked here rather than further on.
+                here = [seen for seen in state.stops[0] if seen.id == item]
+                name = placeholder or move.placeholder
+                if here and name and state.placeholder(name).takes(move.item.type, state.reached):
+                    return Move(state.reached, here[0], move.placeholder)
+            return move
+    return next((Move(k, seen, "") for k, seen in state.waiting() if seen.id == item), None)
+
+
+def _arrived(state: State, settings: Settings, warn: Warn, index: int) -> State:
+    count = len(state.moves) + len(state.done)
+    state = reach(state, settings, warn, index)
+    moves = [
+        move.now(StepState.PINNED)
+        if move.stop == index and move.state is StepState.PLANNED
+        else move
+        for move in state.moves
+    ]
+    in_turn = count == len(moves) + len(state.done)
+    return state.but(moves=tuple(moves), standing=_standing(state, in_turn))
+
+
+def _skip(state: State, move: Move) -> State:
+    state = _past(state, move.item.id)
+    return state.revised(left=state.leaving([Left(move, Cause.SKIPPED, "skipped")]))
 
 
 def _start(state: State, move: Move) -> State:
-    for other in state.started:
-        if other == move:
+    move = move.now(StepState.STARTED)
+    for other in state.moves:
+        if other == move and move.placeholder:
             return state
-        if other.item.id == move.item.id and other.placeholder:
+        if other.item.id == move.item.id and other.state is move.state and other.placeholder:
             raise ConflictError(
                 f"item '{move.item.id}' is already on its way to '{other.placeholder}'"
             )
-    if not _free_placeholder(state, move).takes(move.item.type, move.stop):
+    _check_placeholder(state, move, state.done + state.moves)
+    if move.placeholder in state.unusable():
+        raise ConflictError(f"placeholder '{move.placeholder}' counts as full")
+    if not state.placeholder(move.placeholder).takes(move.item.type, move.stop):
         raise ConflictError(
             f"'{move.placeholder}' does not take item '{move.item.id}' at stop {move.stop}"
         )
-    in_turn = state.moves[:1] == (move,)
-    state = _without(state, move.item.id)
-    return _advanced(state, in_turn, started=(*state.started, move))
+    state = _hearing(state, "started")
+    turn = sum(other.state is StepState.STARTED for other in state.moves)
+    if [other.now(move.state) for other in state.moves[turn : turn + 1]] == [move]:
+        moves = (*state.moves[:turn], move, *state.moves[turn + 1 :])
+        return _forgetting(state, move.item.id).revised(_standing(state, True), moves=moves)
+    state = _past(state, move.item.id, move.placeholder)
+    kept = state.kept()
+    return state.revised(moves=(*kept, move, *state.moves[len(kept) :]))
 
 
 def _place(state: State, move: Move) -> State:
-    arm = _free_placeholder(state, move).pose
-    in_turn = (state.started or state.moves)[:1] == (move,)
-    return _advanced(_without(state, move.item.id), in_turn, placed=(*state.placed, move), arm=arm)
+    facts = [other for other in state.done if other.state is StepState.PLACED]
+    _check_placeholder(state, move, (*facts, *state.moves))
+    in_turn = state.moves[:1] == (move,)
+    if in_turn:
+        state = _forgetting(state, move.item.id).but(moves=state.moves[1:])
+    else:
+        state = _past(state, move.item.id, move.placeholder)
+    arm = state.placeholder(move.placeholder).pose
+    return _filled(state, move).revised(_standing(state, in_turn), arm=arm)
 
 
-def _block(state: State, placeholder: str) -> State:
-    if not placeholder:
-        # The item's placeholder changes with the replan, so a resend would block a second one.
-        raise InputError("placeholder_blocked needs the id of the placeholder")
-    if placeholder in state.blocked:
+def _place_late(state: State, move: Move) -> State:
+    """The arm has moved on since, so all pins stay, but for a step to the same placeholder."""
+    facts = tuple([other for other in state.done if other.state is StepState.PLACED])
+    _check_placeholder(state, move, facts)
+    state = evicted(_forgetting(state, move.item.id), {move.placeholder})
+    return _filled(state, move).revised()
+
+
+def _filled(state: State, move: Move) -> State:
+    """The tray with this fact, in place of any guess about the same placeholder."""
+    name = move.placeholder
+    wrong = [Left(m, Cause.VANISHED) for m in state.done if m.placeholder == name]
+    return _hearing(state, "placed").but(
+        done=(*[m for m in state.done if m.placeholder != name], move.now(StepState.PLACED)),
+        left=state.leaving(wrong),
+        full=tuple([other for other in state.full if other != name]),
+        doubtful=tuple([other for other in state.doubtful if other != name]),
+    )
+
+
+def _past(state: State, item: str, placeholder: str = "") -> State:
+    """The executor is at this item's step. That step goes, as does any other to `placeholder`."""
+
+    def goes(move: Move) -> bool:
+        return move.item.id == item or bool(placeholder and move.placeholder == placeholder)
+
+    position = next((k for k, move in enumerate(state.moves) if goes(move)), None)
+    if position is not None and placeholder:  # The report itself shows where the base is.
+        position = min(position, sum(move.stop <= state.reached for move in state.moves))
+    state = state.but(moves=tuple([move for move in state.moves if not goes(move)]))
+    return _forgetting(state, item).but(moves=state.pinned_before(position))
+
+
+def _forgetting(state: State, item: str) -> State:
+    if not state.failed and not state.left:
         return state
-    in_use = any(move.placeholder == placeholder for move in state.pinned())
-    return state.revised(
-        blocked=(*state.blocked, placeholder),
-        started=tuple(
-            replace(m, placeholder="") if m.placeholder == placeholder else m for m in state.started
-        ),
-        moves=tuple(move for move in state.moves if move.placeholder != placeholder),
-        firm=state.firm and not in_use,
-        intact=False,
+    return state.but(
+        failed=tuple([name for name in state.failed if name != item]),
+        left=tuple([entry for entry in state.left if entry.item_id != item]),
     )
 
 
-def _advanced(state: State, in_turn: bool, **changes: object) -> State:
-    return state.revised(firm=state.firm and in_turn, intact=state.intact and in_turn, **changes)
+def _hearing(state: State, outcome: str) -> State:
+    return state if outcome in state.heard else state.but(heard=(*state.heard, outcome))
 
 
-def _without(state: State, item: str) -> State:
-    return replace(
-        state,
-        started=tuple(move for move in state.started if move.item.id != item),
-        moves=tuple(move for move in state.moves if move.item.id != item),
-        failed=tuple(name for name in state.failed if name != item),
-    )
+def _standing(state: State, in_turn: bool) -> Standing:
+    follows = in_turn and state.standing in (Standing.CURRENT, Standing.ADVANCED)
+    return Standing.ADVANCED if follows else Standing.OUTDATED
 
 
-def _placeholder(state: State, name: str) -> Placeholder:
-    for placeholder in state.placeholders:
-        if placeholder.id == name:
-            return placeholder
-    raise UnknownIdError(f"the tray has no placeholder {fields.shown(name)}")
-
-
-def _free_placeholder(state: State, move: Move) -> Placeholder:
+def _check_placeholder(state: State, move: Move, rivals: tuple[Move, ...]) -> None:
     if not move.placeholder:
         raise ConflictError(f"item '{move.item.id}' has no step in the plan. Name its placeholder.")
     if move.placeholder in state.blocked:
         raise ConflictError(f"placeholder '{move.placeholder}' is blocked")
-    for other in state.placed + state.started:
-        if other.placeholder == move.placeholder and other.item.id != move.item.id:
+    for other in rivals:
+        if (
+            other.placeholder == move.placeholder
+            and other.item.id != move.item.id
+            and other.state not in (StepState.PLANNED, StepState.PINNED)
+        ):
             raise ConflictError(f"placeholder '{move.placeholder}' is taken by '{other.item.id}'")
-    return _placeholder(state, move.placeholder)

@@ -6,12 +6,15 @@ from typing import TypeVar
 
 from ..costs import CostFunction
 from ..errors import InputError, SolverError
-from ..model.fields import unknown
+from ..model.fields import amount, at, unknown
 from ..solvers import SOLVERS
 from ..solvers.contract import check_time_limit
+from .state import DISTANCE
 
 T = TypeVar("T")
+Warn = Callable[[str], None]
 UNREPORTED_STEPS = ("placed", "missed")
+MATCH_DISTANCE = 0.02
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,8 +23,9 @@ class Settings:
     time_limit: float | None = None
     cost: CostFunction | None = None
     unreported_steps: str = "placed"
+    match_distance: float = MATCH_DISTANCE
     # If set, a solver that refuses is replaced by `auto`, and this is told why.
-    on_fallback: Callable[[str], None] | None = None
+    on_fallback: Warn | None = None
 
     def __post_init__(self) -> None:
         check_time_limit(self.time_limit)
@@ -29,6 +33,12 @@ class Settings:
             raise InputError(unknown("solver", self.solver, SOLVERS))
         if self.unreported_steps not in UNREPORTED_STEPS:
             raise InputError(unknown("unreported_steps", self.unreported_steps, UNREPORTED_STEPS))
+        at("match_distance", amount, self.match_distance)
+
+    @property
+    def metric(self) -> str:
+        """Names the costs, for a later run to compare. Nothing names a function's behaviour."""
+        return DISTANCE if self.cost is None else ""
 
     def with_fallback(self, attempt: Callable[[str], T]) -> T:
         """Call `attempt` with the name of the solver."""

@@ -1,122 +1,234 @@
 """All that a mission knows, as one immutable value. A refused change simply makes no new one."""
 
 import uuid
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import Enum
+from typing import Any, Literal
 
 from ..costs import Sighting
+from ..errors import UnknownIdError
 from ..model import fields
-from ..model.plan import LeftBehind, Plan, Step
+from ..model.plan import LeftBehind, Plan
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, read_placeholders
+from .steps import Cause, Left, Move, StepState
 
 # A mission of any length stays small: it keeps this many closed stops and items left behind.
 HISTORY = 500
-SKIPPED = "skipped"
+DISTANCE = "distance"
+
+
+class Standing(Enum):
+    """How the stored plan relates to the rest of the state."""
+
+    CURRENT = "current"
+    ADVANCED = "advanced"  # Since then, its steps were only carried out in order.
+    OUTDATED = "outdated"
+    UNCHECKED = "unchecked"  # Resumed, and perhaps made with other costs.
+    STOPGAP = "stopgap"  # Replanning failed, and these are the steps that are still safe.
+
+
+class Caveat(Enum):
+    """Why a plan is knowingly not the cheapest for the known items."""
+
+    NONE = ""
+    HEDGED = "hedged: it keeps placeholders for the items that are still expected"
+    KEPT = "the steps already published for this stop are kept, though others might now do better"
 
 
 @dataclass(frozen=True, slots=True)
-class Move:
-    """A step, with the item as it was seen when the step was planned."""
+class PlaceholderState:
+    """What a mission knows of one placeholder. `item` is in it, planned for it, or empty."""
 
-    stop: int
-    item: Item
-    placeholder: str  # Empty for an item in hand whose placeholder turned out to be blocked.
-
-    def to_step(self) -> Step:
-        return Step(self.stop, self.item.id, self.placeholder)
+    state: Literal["free", "planned", "presumed", "full", "blocked"]
+    item: str = ""
 
 
-@dataclass(frozen=True, slots=True)
+_FREE = PlaceholderState("free")
+
+
+@dataclass(frozen=True)
 class State:
     mission_id: str
     placeholders: tuple[Placeholder, ...]
-    arm: Pose  # Where the last finished step left it.
+    start: Pose
     goal: Pose
+    arm: Pose  # Where the last finished step left it.
     expected_items: int = 0
     revision: int = 0
+
     reached: int = -1
     stops: tuple[tuple[Item, ...], ...] = ()  # The open ones, from `first_open` on.
+    serials: tuple[int, ...] = ()  # For each open stop, the next number for a generated id.
     closed: tuple[str, ...] = ()  # Fingerprints of the latest closed stops.
-    placed: tuple[Move, ...] = ()
-    started: tuple[Move, ...] = ()
+
+    # Open steps, in the order in which the arm meets them. None leads to an unusable placeholder.
+    moves: tuple[Move, ...] = ()
+    done: tuple[Move, ...] = ()  # Presumed or placed, and not unloaded since.
+    left: tuple[Left, ...] = ()
     failed: tuple[str, ...] = ()  # Items whose last report was a failed pick.
+    heard: tuple[str, ...] = ()  # Which of "started" and "placed" this executor has reported.
+
+    # Placeholders that are out of use for another reason than a step.
     blocked: tuple[str, ...] = ()
-    left: tuple[LeftBehind, ...] = ()  # Skipped, or not placed when their stop closed.
-    moves: tuple[Move, ...] = ()  # The latest plan's steps that are not started yet.
-    firm: bool = False  # The reached stop's moves were published, and nothing there has changed.
-    intact: bool = False  # Since the latest plan, steps were only carried out in order.
-    plan: Plan | None = None  # The latest; out of date unless `is_planned`.
+    full: tuple[str, ...] = ()
+    doubtful: tuple[str, ...] = ()  # Presumed full, with no known item.
+
+    plan: Plan | None = None
+    standing: Standing = Standing.OUTDATED
+    caveat: Caveat = Caveat.NONE
+    metric: str = DISTANCE  # What priced the plan. Empty if that cannot be recognised again.
+
+    # Digests of messages, by which `messages` knows a resend.
+    opening: str = ""
+    receipts: tuple[str, ...] = ()
+    finished: tuple[tuple[str, str], ...] = ()  # Earlier missions' ids and openings.
 
     @property
     def first_open(self) -> int:
         return max(self.reached, 0)
 
     @property
-    def is_planned(self) -> bool:
-        return self.plan is not None and self.plan.revision == self.revision
+    def has_plan(self) -> bool:
+        return self.standing is Standing.CURRENT or self.standing is Standing.STOPGAP
 
-    @property
-    def underway(self) -> tuple[Move, ...]:
-        """The started steps that still have their placeholder."""
-        return tuple([move for move in self.started if move.placeholder])
+    def placeholder(self, name: str) -> Placeholder:
+        for placeholder in self.placeholders:
+            if placeholder.id == name:
+                return placeholder
+        raise UnknownIdError(f"the tray has no placeholder {fields.shown(name)}")
+
+    def unusable(self) -> set[str]:
+        return {*self.blocked, *self.full, *self.doubtful, *[m.placeholder for m in self.done]}
+
+    def tray(self) -> dict[str, PlaceholderState]:
+        tray = dict.fromkeys([placeholder.id for placeholder in self.placeholders], _FREE)
+        for move in self.moves if self.has_plan else self.kept():
+            if move.placeholder:
+                tray[move.placeholder] = PlaceholderState("planned", move.item.id)
+        tray |= dict.fromkeys(self.doubtful, PlaceholderState("presumed"))
+        tray |= dict.fromkeys(self.full, PlaceholderState("full"))
+        for move in self.done:
+            is_known = move.state is StepState.PLACED
+            tray[move.placeholder] = PlaceholderState(
+                "full" if is_known else "presumed", move.item.id
+            )
+        for name in self.blocked:
+            tray[name] = PlaceholderState("blocked", tray[name].item)
+        return tray
 
     def waiting(self) -> list[Sighting]:
-        """Every open sighting of an item that is not placed, started or skipped."""
-        gone = {move.item.id for move in self.placed + self.started}
-        gone.update(entry.item for entry in self.left if entry.reason == SKIPPED)
-        stops = enumerate(self.stops, self.first_open)
-        return [(k, item) for k, stop in stops for item in stop if item.id not in gone]
+        """Every open sighting of an item that is still to be placed."""
+        gone = {move.item.id for move in self.done}
+        unloaded = {}
+        for entry in self.left:
+            if entry.cause is Cause.SKIPPED:
+                gone.add(entry.item_id)
+            elif entry.cause is Cause.UNLOADED:
+                unloaded[entry.item_id] = entry.move.stop
+        return [
+            (k, item)
+            for k, stop in enumerate(self.stops, self.first_open)
+            for item in stop
+            if item.id not in gone and k > unloaded.get(item.id, -1)
+        ]
 
     def left_behind(self) -> tuple[LeftBehind, ...]:
-        """`left`, without the items that a later stop sees too."""
+        """The items that were skipped, or missed and not seen from an open stop."""
         if not self.left:
             return ()
         back = {item.id for _, item in self.waiting()}
-        back.update(move.item.id for move in self.placed + self.started)
-        return tuple(entry for entry in self.left if entry.item not in back)
+        back.update([move.item.id for move in self.done + self.moves])
+        listed = Cause.MISSED, Cause.SKIPPED
+        return tuple(
+            [e.to_left_behind() for e in self.left if e.cause in listed and e.item_id not in back]
+        )
 
-    def leaving(self, entries: list[LeftBehind]) -> tuple[LeftBehind, ...]:
+    def leaving(self, entries: Sequence[Left]) -> tuple[Left, ...]:
         """`left` with these entries, which replace older ones for the same items."""
-        items = {entry.item for entry in entries}
-        return (*(entry for entry in self.left if entry.item not in items), *entries)[-HISTORY:]
+        if not entries:
+            return self.left
+        items = {entry.item_id for entry in entries}
+        left = (*[entry for entry in self.left if entry.item_id not in items], *entries)
+        if len(left) <= HISTORY:
+            return left
+        # Forgetting these would put their items back into the plan.
+        in_view = {item.id for stop in self.stops for item in stop}
+        barring = Cause.SKIPPED, Cause.UNLOADED
+        old = [e for e in left[:-HISTORY] if e.cause in barring and e.item_id in in_view]
+        return (*old, *left[-HISTORY:])
 
-    def pinned(self) -> tuple[Move, ...]:
+    def kept(self) -> tuple[Move, ...]:
         """The steps that a new plan must begin with."""
-        return self.underway + tuple(m for m in self.moves if self.firm and m.stop == self.reached)
+        return tuple([move for move in self.moves if move.state is not StepState.PLANNED])
 
     def current_moves(self) -> tuple[Move, ...]:
         """The steps of `current_plan`."""
-        if not self.is_planned:
-            return self.pinned()
-        return self.underway + self.moves
+        if self.standing is Standing.UNCHECKED:
+            return published([move for move in self.moves if move.state is StepState.STARTED])
+        return published(self.moves if self.has_plan else self.kept())
 
     def current_plan(self) -> Plan:
         """The plan; while a solve is under way, only the steps that it cannot change."""
-        if self.plan is not None and self.is_planned:
+        if self.plan is not None and self.has_plan:
             return self.plan
-        steps = tuple(move.to_step() for move in self.pinned())
         return Plan(
             self.mission_id,
             "planning",
-            steps=steps,
+            steps=tuple([move.to_step() for move in self.current_moves()]),
             left_behind=self.left_behind(),
             revision=self.revision,
         )
 
-    def revised(self, **changes: Any) -> "State":
-        return replace(self, revision=self.revision + 1, **changes)
+    def but(self, **changes: Any) -> "State":
+        """As `dataclasses.replace`, which would take longer than the solve of a small stop."""
+        state = object.__new__(State)
+        state.__dict__.update(self.__dict__, **changes)
+        return state
+
+    def revised(self, standing: Standing = Standing.OUTDATED, **changes: Any) -> "State":
+        return self.but(revision=self.revision + 1, standing=standing, **changes)
+
+    def pinned_before(self, position: int | None = None) -> tuple[Move, ...]:
+        """`moves`, with those before `position` pinned and the rest open to a replan.
+
+        By default, the reached stop's pins stay. The steps up to an item that may be in hand
+        always do, since the arm has passed them.
+        """
+        if position is None:
+            position = sum(move.stop <= self.reached for move in self.kept())
+        for k, move in enumerate(self.moves):
+            if move.state is StepState.STARTED or not move.placeholder:
+                position = max(position, k + 1)
+        # While a solve is under way, the reached stop's unpinned steps are withdrawn.
+        live = [
+            move.now(StepState.PINNED) if move.state is StepState.PLANNED else move
+            for move in self.moves[:position]
+            if move.state is not StepState.PLANNED or move.stop > self.reached
+        ]
+        return (*live, *[move.now(StepState.PLANNED) for move in self.moves[position:]])
+
+
+def published(moves: Sequence[Move]) -> tuple[Move, ...]:
+    """Started steps come first. A full hand with nowhere to go holds back all others."""
+    started = [move for move in moves if move.state is StepState.STARTED]
+    if not all(move.placeholder for move in started):
+        return tuple([move for move in started if move.placeholder])
+    others = [move for move in moves if move.state is not StepState.STARTED and move.placeholder]
+    return (*started, *others)
 
 
 def new_state(
     placeholders: Any, start: Any, goal: Any = None, mission_id: str = "", expected_items: int = 0
 ) -> State:
     """A mission with an empty tray."""
-    arm = fields.at("start", Pose.from_data, start)
+    start = fields.at("start", Pose.from_data, start)
     return State(
         fields.at("mission_id", fields.text, mission_id) or f"mission-{uuid.uuid4().hex[:8]}",
         fields.at("placeholders", read_placeholders, placeholders),
-        arm,
-        arm if goal is None else fields.at("goal", Pose.from_data, goal),
+        start,
+        start if goal is None else fields.at("goal", Pose.from_data, goal),
+        start,
         fields.at("expected_items", fields.count, expected_items),
     )

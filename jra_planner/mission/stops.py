@@ -1,97 +1,132 @@
 """What a new, corrected or reached stop does to a mission."""
 
 import hashlib
-from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from ..errors import ConflictError
-from ..model import fields, limits
-from ..model.plan import LeftBehind
-from ..model.problem import Item, fresh_ids, item_types, read_items, with_ids
+from ..model import fields, limits, slips
+from ..model.numbering import stop_index
+from ..model.problem import Item, item_types, read_items
+from .rescans import id_prefix, named, rescanned
+from .settings import Settings, Warn
 from .state import HISTORY, State
-
-Warn = Callable[[str], None]
+from .steps import Cause, Left, Move, StepState
 
 
 def add_stop(
-    state: State, items: Any, index: int, forecast: bool, unreported_steps: str, warn: Warn
+    state: State, settings: Settings, warn: Warn, items: Any, index: int, forecast: bool
 ) -> State:
     """The state after this stop; the same object if it was only a resend."""
     items = fields.at("items", read_items, items)
-    end = state.first_open + len(state.stops)
-    if index == -1:
-        index = end if forecast else state.reached + 1
-    index = fields.at("index", fields.count, index)
+    known = state.first_open + len(state.stops)
+    index = stop_index(index, forecast, state.reached, known)
     if index < state.first_open:
         return _resend_closed(state, items, index)
     slot = index - state.first_open
     limits.check_count(slot + 1, limits.STOPS, "open stops")
-    before = state.stops[slot] if index < end else None
-    items = _named(state, items, index, before or ())
+    before = state.stops[slot] if index < known else None
+    items, serial = named(state, items, index, settings.match_distance)
     arrives = not forecast and index > state.reached
     if items == before and not arrives:
         return state
 
-    stops = (*state.stops[:slot], *[()] * (index - end), items, *state.stops[slot + 1 :])
-    firm = state.firm and index != state.reached
-    state = state.revised(stops=stops, firm=firm, intact=False)
+    if index == state.reached:
+        state = rescanned(state, settings, warn, items)
+    else:
+        state = state.but(moves=_still_valid(state, items, index))
+    gap = index - known
+    state = state.revised(
+        stops=(*state.stops[:slot], *[()] * gap, items, *state.stops[slot + 1 :]),
+        serials=(*state.serials[:slot], *[0] * gap, serial, *state.serials[slot + 1 :]),
+    )
     if arrives:
-        state = reach(state, index, unreported_steps)
+        state = reach(state, settings, warn, index)
     item_types(state.stops)
     limits.check_count(sum(map(len, state.stops)), limits.ITEMS, "open items")
 
-    if index > end:
-        warn(f"Stop {index} came after stop {end - 1}; the stops between count as empty.")
-    earlier = {move.item.id for move in state.placed if move.stop != index}
+    if gap > 0:
+        warn(f"Stop {index} came after stop {known - 1}; the stops between count as empty.")
+    earlier = {move.item.id for move in state.done if move.stop != index}
     if repeats := [item.id for item in items if item.id in earlier]:
-        warn(f"Already placed, so not planned again: {', '.join(repeats[:8])}.")
+        warn(f"Already placed, so not planned again: {fields.listed(repeats)}.")
+    for doubt in slips.doubts_about(items):
+        warn(doubt)
     return state
 
 
-def reach(state: State, index: int, unreported_steps: str) -> State:
+def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
     """Close the stops before `index`, and settle each of their items."""
     count = index - state.first_open
-    # A started step may have filled its placeholder, so it counts as placed either way.
-    done = list(state.underway)
-    waiting = state.waiting()
-    still_there = {(k, item.id) for k, item in waiting}
-    unreported = [m for m in state.moves if m.stop < index and (m.stop, m.item.id) in still_there]
-    if unreported_steps == "placed":
-        # Moves of an outdated plan may name a placeholder that has been used or blocked since.
-        taken = {*state.blocked, *(move.placeholder for move in [*state.placed, *done])}
-        done += [
-            m for m in unreported if m.item.id not in state.failed and m.placeholder not in taken
-        ]
-
-    reasons = {entry.item: entry.reason for entry in state.plan.left_behind} if state.plan else {}
-    reasons |= {
-        move.item.id: "its step was not reported before the stop closed" for move in unreported
-    }
-    reasons |= dict.fromkeys(state.failed, "the pick failed")
-    held = [(move.stop, move.item) for move in state.started if not move.placeholder]
-    placed = {move.item.id for move in done}
-    missed = {item.id: k for k, item in [*waiting, *held] if k < index and item.id not in placed}
-    unplanned = "its stop closed with no step planned for it"
-    left = [LeftBehind(k, item, reasons.get(item, unplanned)) for item, k in missed.items()]
-
-    closing = enumerate(state.stops[:count], state.first_open)
-    poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
-    moves = tuple(move for move in state.moves if move.stop >= index)
-    return replace(
-        state,
+    closing = list(enumerate(state.stops[:count], state.first_open))
+    if bypassed := [str(k) for k, items in closing if k > state.reached and items]:
+        warn(
+            f"Stop {index} was reached before the forecast stop {fields.listed(bypassed)}, "
+            f"whose steps count as {settings.unreported_steps}."
+        )
+    presumed, missed, moves = [], [], []
+    for move in state.moves:
+        if move.stop >= index:
+            moves.append(move)
+        elif move.state is StepState.STARTED and not move.placeholder:  # It came along in the hand.
+            moves.append(Move(index, move.item, "", move.state))
+        elif _may_be_done(state, settings, move):
+            presumed.append(move.now(StepState.PRESUMED))
+        else:
+            missed.append(move)
+    done = (*state.done, *presumed)
+    guesses = {move.item.id for move in done if move.state is StepState.PRESUMED}
+    return state.but(
         reached=index,
         stops=state.stops[count:],
-        closed=(*state.closed, *(_fingerprint(items, k) for k, items in closing))[-HISTORY:],
-        placed=(*state.placed, *done),
-        started=(),
-        failed=(),
-        left=state.leaving(left),
-        arm=poses[done[-1].placeholder] if done else state.arm,
-        moves=moves,
-        firm=state.intact,
-        intact=state.intact and len(done) + len(moves) == len(state.started) + len(state.moves),
+        serials=state.serials[count:],
+        closed=(*state.closed, *[_fingerprint(items, k) for k, items in closing])[-HISTORY:],
+        moves=tuple(moves),
+        done=done,
+        # So that a resent failure cannot empty a placeholder that the next attempt filled.
+        failed=tuple([item for item in state.failed if item in guesses]),
+        left=state.leaving(_left_at_close(state, index, missed, [*presumed, *moves])),
+        arm=state.placeholder(presumed[-1].placeholder).pose if presumed else state.arm,
     )
+
+
+def _still_valid(state: State, items: tuple[Item, ...], index: int) -> tuple[Move, ...]:
+    """The steps, without those that a new version of a stop ahead contradicts."""
+    return tuple(
+        [
+            move
+            for move in state.pinned_before()
+            if move.stop != index or (move.placeholder and move.item in items)
+        ]
+    )
+
+
+def _may_be_done(state: State, settings: Settings, move: Move) -> bool:
+    if move.state is StepState.STARTED:
+        return True
+    is_withdrawn = move.state is StepState.PLANNED and move.stop == state.reached
+    if is_withdrawn or not move.placeholder or settings.unreported_steps == "missed":
+        return False
+    # An executor that reports only failures says nothing when its next attempt succeeds.
+    return move.item.id not in state.failed or not state.heard
+
+
+def _left_at_close(state: State, index: int, missed: list[Move], others: list[Move]) -> list[Left]:
+    settled = {move.item.id for move in others if move.state is not StepState.PLANNED}
+    last = {
+        item.id: Move(k, item, "")
+        for k, item in state.waiting()
+        if k < index and item.id not in settled
+    }
+    last |= {move.item.id: move for move in missed}
+    if not last:
+        return []
+    reasons = dict.fromkeys(last, "its stop closed with no step planned for it")
+    if state.plan:
+        reasons |= {entry.item: entry.reason for entry in state.plan.left_behind}
+    unreported = [move.item.id for move in missed if move.placeholder]
+    reasons |= dict.fromkeys(unreported, "its step was not reported before the stop closed")
+    reasons |= dict.fromkeys(state.failed, "the pick failed")
+    return [Left(move, Cause.MISSED, reasons[item]) for item, move in last.items()]
 
 
 def _resend_closed(state: State, items: tuple[Item, ...], index: int) -> State:
@@ -104,37 +139,11 @@ def _resend_closed(state: State, items: tuple[Item, ...], index: int) -> State:
     )
 
 
-def _named(
-    state: State, items: tuple[Item, ...], index: int, before: tuple[Item, ...]
-) -> tuple[Item, ...]:
-    """Give unnamed items ids. One that has not moved keeps its id, and no id is used anew."""
-    if all(item.id for item in items):
-        return items
-    given = {item.id for item in items}
-    unmoved: dict[Item, list[Item]] = {}
-    for old in reversed(before):
-        if old.id not in given:
-            unmoved.setdefault(replace(old, id=""), []).append(old)
-    items = tuple(unmoved[item].pop() if unmoved.get(item) else item for item in items)
-    given.update(item.id for stop in state.stops for item in stop)
-    given.update(move.item.id for move in state.placed + state.started)
-    given.update(entry.item for entry in state.left)
-    return with_ids(items, fresh_ids(_id_prefix(index), given))
-
-
-def _id_prefix(index: int) -> str:
-    return f"s{index}-i"
-
-
 def _fingerprint(items: tuple[Item, ...], index: int) -> str:
     """Equal for a stop and its resend, with or without generated ids. Journals store it."""
+    prefix = id_prefix(index)
     content = [
-        (
-            "" if i.id.startswith(_id_prefix(index)) else i.id,
-            i.type,
-            i.pose.position,
-            i.pose.orientation,
-        )
+        ("" if i.id.startswith(prefix) else i.id, i.type, i.pose.position, i.pose.orientation)
         for i in items
     ]
     return hashlib.sha256(ascii(content).encode()).hexdigest()[:12]

@@ -2,8 +2,8 @@
 
 import difflib
 import reprlib
-from collections.abc import Callable, Collection, Mapping
-from numbers import Integral
+from collections.abc import Callable, Collection, Mapping, Sequence
+from numbers import Integral, Real
 from typing import Any, TypeVar
 
 import numpy as np
@@ -118,3 +118,14 @@ def string(value: Any) -> str:
     if not isinstance(value, str):
         raise InputError(f"expected text, got {shown(value)}")
     return value
+
+
+def amount(value: Any) -> float:
+    """A finite number from 0 up."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < np.inf:
+        raise InputError(f"expected a number from 0 up, got {shown(value)}")
+    return float(value)
+
+
+def listed(names: Sequence[str]) -> str:
+    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")

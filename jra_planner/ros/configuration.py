@@ -60,8 +60,11 @@ class Configuration:
             fields.at(n, fields.string, values[n]) for n in ("solver", "unreported_steps")
         )
         limit = None if values["time_limit"] == 0 else values["time_limit"]
-        self.settings = Settings(solver, limit, self._cost, mode, self._log_fallback)
-        self.expected_items, self._values = expected, values
+        max_age = fields.at("detections.max_age", fields.amount, values["detections.max_age"])
+        self.settings = Settings(
+            solver, limit, self._cost, mode, values["match_distance"], self._log_fallback
+        )
+        self.expected_items, self.max_age, self._values = expected, max_age, values
 
     def _log_fallback(self, message: str) -> None:
         self._node.get_logger().warning(message, throttle_duration_sec=10.0)

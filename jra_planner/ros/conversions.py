@@ -9,7 +9,9 @@ from std_msgs.msg import Header
 
 from jra_planner import msg
 
-from ..mission.state import Move, State
+from ..mission.state import State
+from ..mission.steps import Move, StepState
+from ..model import limits
 from ..model.plan import Plan, Status
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, Problem
@@ -35,6 +37,12 @@ def placeholder_to(entry: Placeholder) -> Any:
     )
 
 
+@functools.lru_cache(maxsize=limits.PLACEHOLDERS)
+def _tray_entry(name: str, state: str, item: str) -> Any:
+    code = getattr(msg.PlaceholderState, state.upper())
+    return msg.PlaceholderState(id=name, state=code, item_id=item)
+
+
 class PlanWriter:
     """Builds plan messages. Each is valid until the next is built, so send it at once.
 
@@ -47,12 +55,22 @@ class PlanWriter:
         self._pool: list[Any] = []
 
     def mission_plan(self, state: State) -> Any:
-        steps = self._steps(state.current_moves(), state.placeholders, len(state.underway))
+        steps = self._steps(state.current_moves(), state.placeholders)
         return self._plan(state.current_plan(), steps, state.reached)
 
     def placed_steps(self, state: State) -> list[Any]:
         self._header.stamp = self._clock.now().to_msg()
-        return self._steps(state.placed, state.placeholders)
+        return self._steps(state.done, state.placeholders)
+
+    def tray(self, state: State) -> Any:
+        self._header.stamp = self._clock.now().to_msg()
+        entries = [_tray_entry(name, p.state, p.item) for name, p in state.tray().items()]
+        return msg.Tray(
+            header=self._header,
+            mission_id=state.mission_id,
+            revision=state.revision,
+            placeholders=entries,
+        )
 
     def problem_plan(self, problem: Problem, plan: Plan) -> Any:
         seen = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
@@ -61,18 +79,16 @@ class PlanWriter:
         ]
         return self._plan(plan, self._steps(moves, problem.placeholders), -1)
 
-    def _steps(
-        self, moves: Sequence[Move], tray: Sequence[Placeholder], started: int = 0
-    ) -> list[Any]:
+    def _steps(self, moves: Sequence[Move], tray: Sequence[Placeholder]) -> list[Any]:
         while len(self._pool) < len(moves):
             self._pool.append(step := msg.Step())
             step.pick.header = step.place.header = self._header
         poses = {placeholder.id: placeholder.pose for placeholder in tray}
-        for k, (step, move) in enumerate(zip(self._pool, moves, strict=False)):
+        for step, move in zip(self._pool, moves, strict=False):
             step.stop, step.item_id, step.placeholder_id = move.stop, move.item.id, move.placeholder
             step.pick.pose = self._pose(move.item.pose)
             step.place.pose = self._pose(poses[move.placeholder])
-            step.started = k < started
+            step.started = move.state is StepState.STARTED
         return self._pool[: len(moves)]
 
     def _plan(self, plan: Plan, steps: list[Any], reached: int) -> Any:

@@ -16,6 +16,7 @@ SIZE = 0.04  # Metres across an item.
 TRAY_COLOURS = {
     "free": (0.6, 0.6, 0.6),
     "planned": (1.0, 0.8, 0.1),
+    "presumed": (0.2, 0.6, 0.9),
     "full": (0.1, 0.7, 0.2),
     "blocked": (0.9, 0.1, 0.1),
 }
@@ -38,13 +39,10 @@ class Markers:
             )
 
     def _tray(self, state: State) -> list[Marker]:
-        use = {move.placeholder: "planned" for move in state.current_moves()}
-        use |= dict.fromkeys(state.blocked, "blocked") | {
-            m.placeholder: "full" for m in state.placed
-        }
+        tray = state.tray()
         markers = []
         for name, colour in TRAY_COLOURS.items():
-            points = [_point(p.pose) for p in state.placeholders if use.get(p.id, "free") == name]
+            points = [_point(p.pose) for p in state.placeholders if tray[p.id].state == name]
             if points:
                 markers.append(
                     self._marker(f"tray/{name}", 0, Marker.CUBE_LIST, colour, SIZE, points=points)

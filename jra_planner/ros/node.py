@@ -6,45 +6,43 @@ solve is a coroutine: it yields the thread, and a guard condition resumes it.
 
 import traceback
 from collections.abc import Awaitable, Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import replace
-from threading import Event
 from typing import Any
 
-from geometry_msgs.msg import PoseArray
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup, ReentrantCallbackGroup
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
 from rclpy.serialization import serialize_message
 from rclpy.task import Future
 from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
 
-from ..errors import ConflictError, InputError, PlannerError, UnknownIdError
+from ..errors import ConflictError, InputError, PlannerError, UnknownIdError, describe
 from ..formats import message_fields
-from ..mission.background import PATIENCE, BackgroundMission
+from ..mission.driver import Driver
 from ..mission.journal import Journal
-from ..mission.replan import replan
+from ..mission.messages import StopMessage, receive_stop, start_mission
 from ..mission.reports import OUTCOMES, report_step
 from ..mission.state import State, new_state
 from ..mission.stops import add_stop
-from ..model import fields, limits
-from ..model.plan import Plan
+from ..mission.tray_updates import update_tray
+from ..model import fields
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, Problem
-from ..solve import solve_within
-from ..solvers.contract import Budget
 from . import conversions, qos
 from .configuration import Configuration
+from .detections import Detections
 from .diagnostics import Diagnostics
 from .error_codes import code_of
 from .markers import Markers
+from .solve_queue import SolveQueue
+from .topics import Topics
 
-TICK = 0.2  # Seconds between looks at markers, diagnostics and signals.
+TICK = 0.2  # Seconds between looks at markers, diagnostics, a failed replan and signals.
 Handler = Callable[[Any, Any], Awaitable[None]]
+_OUTCOMES = {getattr(srv.ReportStep.Request, name.upper()): name for name in OUTCOMES}
 
 
 class PlannerNode(Node):
@@ -55,58 +53,54 @@ class PlannerNode(Node):
         self.config = config = Configuration(self)
         state, journal = self._new_state(), None
         if config.journal:
-            tray = {
-                "frame": config.base_frame,
-                "placeholders": [p.to_dict() for p in state.placeholders],
-            }
-            journal = Journal(config.journal, tray)
+            journal = Journal(config.journal, state.placeholders, config.base_frame)
             if journal.was_torn:
                 self.get_logger().warning("The journal's last write was cut short, and is dropped.")
             if journal.resumed:
                 state = journal.resumed
+                full = len(state.done) + len(state.full)
                 self.get_logger().info(
-                    f"Resumed '{state.mission_id}': {len(state.placed)} placeholders are full."
+                    f"Resumed '{state.mission_id}': {full} placeholders are full."
                 )
-        self._wake = self.create_guard_condition(self._collect)
-        self._mission = BackgroundMission(state, journal, self._wake.trigger)
+        wake = self.create_guard_condition(self._collect)
+        self._driver = Driver(state, config.settings, journal, wake.trigger)
+        self._solves = SolveQueue(wake.trigger)
         self._writer = conversions.PlanWriter(config.base_frame, self.get_clock())
         self._placed_writer = conversions.PlanWriter(config.base_frame, self.get_clock())
         self._woken = Future()
-        self._solves, self._closing = ThreadPoolExecutor(2, "solve"), Event()
-        self._detections: PoseArray | None = None
-        self._opening_stop: Any = None
-        self._is_plan_due = True
+        self._logged_failure = ""
 
     def warm_up_services(self) -> None:
         """Plan a made-up stop in private, so that the first real one finds everything loaded."""
-        state, settings = self._new_state(), self.config.settings
-        kinds = {entry.accepts[:1] for entry in state.placeholders[:2]}
-        items = [Item("", state.arm, "".join(kind)) for kind in kinds]
-        state = add_stop(state, items, -1, False, settings.unreported_steps, print)
+        trial = Driver(self._new_state(), self.config.settings, None)
+        kinds = {entry.accepts[:1] for entry in trial.state.placeholders[:2]}
         with suppress(PlannerError):  # A real call will report it.
-            plan = self._writer.mission_plan(replan(state, settings, Budget(settings.time_limit)))
-            serialize_message(srv.AddStop.Response(plan=plan))
+            items = [Item("", trial.state.arm, "".join(kind)) for kind in kinds]
+            trial.apply(add_stop, items, -1, False)
+            serialize_message(srv.AddStop.Response(plan=self._writer.mission_plan(trial.state)))
 
     def serve(self) -> None:
         """Publish the plan and offer the services."""
-        self._plans = self.create_publisher(msg.Plan, "~/plan", qos.LATCHED)
+        self._topics, self._detections = Topics(self, self._writer), Detections(self)
         self._markers, self._diagnostics = Markers(self, self.config.base_frame), Diagnostics(self)
-        self._mission.change(self._mission.state, self.config.settings, undoable=False)
+        self._driver.start()
         self._publish()
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
-        self.create_subscription(
-            PoseArray, "~/detections", self._keep_detections, qos_profile_sensor_data
-        )
         # Its own group: the next stop on the topic waits in the queue until this one has its plan.
         in_turn, together = MutuallyExclusiveCallbackGroup(), ReentrantCallbackGroup()
         self.create_subscription(
             msg.Stop, "~/stops", self._on_stop, qos.STOP_QUEUE, callback_group=in_turn
         )
-        self.create_service(Trigger, "~/capture_stop", self._capture_stop, callback_group=together)
+        for name in ("capture_stop", "recapture_stop"):
+            self.create_service(
+                Trigger, f"~/{name}", self._capturing(name), callback_group=together
+            )
         for kind, name, handler in (
             (srv.Solve, "solve", self._solve),
+            (srv.GetTray, "get_tray", self._get_tray),
             (srv.GetPlan, "get_plan", self._get_plan),
             (srv.StartMission, "start_mission", self._start_mission),
+            (srv.UpdateTray, "update_tray", self._update_tray),
             (srv.ReportStep, "report_step", self._report_step),
             (srv.AddStop, "add_stop", self._add_stop),
         ):
@@ -115,72 +109,65 @@ class PlannerNode(Node):
             )
 
     def close(self) -> None:
-        self._closing.set()
-        self._solves.shutdown(wait=False, cancel_futures=True)
-        self._mission.close()
+        self._solves.close()
+        self._driver.close()
 
     # Services and topics
 
     async def _add_stop(self, request: Any, response: Any) -> None:
-        warnings: list[str] = []
-        await self._take_stop(request.stop, warnings)
-        response.warnings = warnings
+        response.warnings = await self._take_stop(request.stop)
 
     async def _on_stop(self, stop: Any) -> None:
-        # In simulated time, the stop that opened a mission comes again only when a bag starts over.
-        stamped = bool(stop.header.stamp.sec or stop.header.stamp.nanosec)
-        rewound = (
-            stamped and stop == self._opening_stop and self.get_parameter("use_sim_time").value
-        )
         try:
-            await self._take_stop(stop, [], rewound)
+            await self._take_stop(stop, bool(self.get_parameter("use_sim_time").value))
         except Exception as error:
             self._refuse("stops", error)
 
-    def _keep_detections(self, detections: PoseArray) -> None:
-        self._detections = detections
-
-    async def _capture_stop(self, _request: Any, response: Any) -> Any:
-        detections = self._detections
+    async def _capture(self, is_rescan: bool) -> str:
+        reached = self._driver.state.reached
+        if is_rescan and reached < 0:
+            raise ConflictError("no stop has been reached yet. Call capture_stop first.")
+        stop = self._detections.take(self.config.max_age)
+        stop.index = reached if is_rescan else msg.Stop.NEXT
         try:
-            if detections is None:
-                raise ConflictError("no detections have arrived since the last capture")
-            limits.check_count(len(detections.poses), limits.ITEMS, "detections")
-            self._detections = None  # They show this stop, and must not become the next one too.
-            items = [msg.Item(pose=pose) for pose in detections.poses]
-            await self._take_stop(msg.Stop(header=detections.header, items=items), [])
-        except Exception as error:
-            self._detections = self._detections or detections
-            response.message = self._refuse("capture_stop", error)
-        else:
-            response.success = True
-            response.message = f"Stop {self._mission.state.reached} has {len(items)} items."
-        return response
+            warnings = await self._take_stop(stop)
+        except Exception:
+            self._detections.put_back(stop)
+            raise
+        summary = f"Stop {self._driver.state.reached} has {len(stop.items)} items."
+        return "\nWarning: ".join([summary, *warnings])
 
     async def _report_step(self, request: Any, _response: Any) -> None:
-        state = self._mission.state
-        if request.mission_id not in ("", state.mission_id):
-            raise UnknownIdError(
-                f"the mission is '{state.mission_id}', not {fields.shown(request.mission_id)}"
-            )
-        names = {getattr(request, name.upper()): name for name in OUTCOMES}
-        if request.outcome not in names:
-            choices = ", ".join(f"{code} ({name.upper()})" for code, name in names.items())
+        self._check_mission(request.mission_id)
+        if request.outcome not in _OUTCOMES:
+            choices = ", ".join(f"{code} ({name.upper()})" for code, name in _OUTCOMES.items())
             raise InputError(f"outcome: is {request.outcome}. Choose from {choices}.")
-        report = (request.item_id, names[request.outcome], request.placeholder_id)
+        before, outcome = self._driver.state, _OUTCOMES[request.outcome]
         await self._change(
-            report_step(state, *report, self.config.settings.unreported_steps), waits=False
+            report_step, request.item_id, outcome, request.placeholder_id, is_fact=True
         )
+        if outcome == "placed" and self._driver.state is not before:
+            self._detections.note_placing()
+
+    async def _update_tray(self, request: Any, response: Any) -> None:
+        self._check_mission(request.mission_id)
+        lists = request.free, request.full, request.blocked
+        response.warnings = await self._change(update_tray, *lists, is_fact=True)
 
     async def _start_mission(self, request: Any, _response: Any) -> None:
         expected = request.expected_items or self.config.expected_items
-        await self._change(new_state(*self._tray_of(request), request.mission_id, expected))
-        self._opening_stop = None
+        fresh = new_state(*self._tray_of(request), request.mission_id, expected)
+        await self._change(start_mission, fresh)
 
     async def _get_plan(self, _request: Any, response: Any) -> None:
-        state = self._mission.state
+        state = self._driver.state
         response.placed = self._placed_writer.placed_steps(state)
         response.blocked_placeholders = list(state.blocked)
+
+    async def _get_tray(self, _request: Any, response: Any) -> None:
+        state = self._driver.state
+        response.tray = self._writer.tray(state)
+        response.placeholders = [conversions.placeholder_to(p) for p in state.placeholders]
 
     async def _solve(self, request: Any, response: Any) -> None:
         placeholders, start, goal = self._tray_of(request)
@@ -192,18 +179,7 @@ class PlannerNode(Node):
             solver=request.solver or settings.solver,
             time_limit=request.time_limit or settings.time_limit,
         )
-
-        def solve() -> Plan:
-            budget = Budget(settings.time_limit, self._closing)
-            return settings.with_fallback(
-                lambda name: solve_within(problem, name, budget, settings.cost)
-            )
-
-        job = self._solves.submit(solve)
-        if not wait([job], PATIENCE).done:
-            job.add_done_callback(
-                lambda _: None if self._closing.is_set() else self._wake.trigger()
-            )
+        job = self._solves.submit(problem, settings)
         while not job.done():
             await self._woken
         response.plan = self._writer.problem_plan(problem, job.result())
@@ -216,25 +192,40 @@ class PlannerNode(Node):
                 await handler(request, response)
             except Exception as error:
                 response.error_code, response.error_msg = code_of(error), self._refuse(name, error)
-            if name != "solve":
-                response.plan = self._writer.mission_plan(self._mission.state)
+            if name not in ("solve", "get_tray"):
+                response.plan = self._writer.mission_plan(self._driver.state)
+            return response
+
+        return reply
+
+    def _capturing(self, name: str) -> Callable[[Any, Any], Awaitable[Any]]:
+        async def reply(_request: Any, response: Any) -> Any:
+            try:
+                response.message = await self._capture(is_rescan=name == "recapture_stop")
+                response.success = True
+            except Exception as error:
+                response.message = self._refuse(name, error)
             return response
 
         return reply
 
     def _refuse(self, name: str, error: BaseException) -> str:
-        message = str(error) if isinstance(error, PlannerError) else f"internal error: {error!r}"
+        message = describe(error)
         if isinstance(error, InputError):
             self.get_logger().warning(f"{name}: {message}")
         else:
-            details = (
-                ""
-                if isinstance(error, PlannerError)
-                else "\n" + "".join(traceback.format_exception(error))
-            )
-            self.get_logger().error(f"{name}: {message}{details}")
+            self._log_fault(name, error)
         self._diagnostics.note_refusal(message, is_fault=not isinstance(error, InputError))
         return message
+
+    def _log_fault(self, name: str, error: BaseException) -> None:
+        lines = [] if isinstance(error, PlannerError) else traceback.format_exception(error)
+        self.get_logger().error(f"{name}: {describe(error)}\n{''.join(lines)}".rstrip())
+
+    def _check_mission(self, mission_id: str) -> None:
+        current = self._driver.state.mission_id
+        if mission_id not in ("", current):
+            raise UnknownIdError(f"the mission is '{current}', not {fields.shown(mission_id)}")
 
     def _new_state(self, mission_id: str = "") -> State:
         tray = self.config.tray
@@ -255,42 +246,44 @@ class PlannerNode(Node):
             else tray.goal,
         )
 
-    async def _take_stop(self, stop: Any, warnings: list[str], rewound: bool = False) -> None:
+    async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
         message_fields.check_frame(stop.header, self.config.base_frame)
-        items, state = message_fields.items_from(stop.items), self._mission.state
+        items, setup = message_fields.items_from(stop.items), None
         if stop.setup:
             tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
             expected = stop.setup[0].expected_items
-            state = new_state(tray.placeholders, tray.start, tray.goal, stop.mission_id, expected)
-        elif rewound or stop.mission_id not in ("", state.mission_id):
-            state = self._new_state(stop.mission_id or state.mission_id)
-        mode = self.config.settings.unreported_steps
-        await self._change(add_stop(state, items, stop.index, stop.forecast, mode, warnings.append))
-        if state.revision == 0:
-            self._opening_stop = stop
-        for warning in warnings:
-            self.get_logger().warning(warning)
+            setup = new_state(tray.placeholders, tray.start, tray.goal, stop.mission_id, expected)
+        stamp = message_fields.stamp_of(stop.header)
+        message = StopMessage(
+            items, stop.index, stop.forecast, stamp, stop.mission_id, setup, may_rewind
+        )
+        return await self._change(receive_stop, message, self._new_state)
 
-    async def _change(self, state: State, waits: bool = True) -> None:
+    async def _change(
+        self, event: Callable[..., State], *arguments: Any, is_fact: bool = False
+    ) -> list[str]:
+        """Apply the event, wait for its plan unless it is a fact, and return its warnings."""
         self._publish()  # The last change's plan, if this one came right behind it.
-        is_news = state is not self._mission.state
-        job = self._mission.change(state, self.config.settings, undoable=waits)
-        if is_news:
-            self._diagnostics.note_change()
+        self._driver.settings = self.config.settings
+        change = self._driver.apply(event, *arguments, is_fact=is_fact)
+        if change.is_news:
             self._resume_waiting()
-        self._is_plan_due = True
+        else:
+            self._topics.repeat_plan()
         self.executor.create_task(self._publish)  # After the reply, which someone is waiting for.
-        while waits and self._mission.is_solving and not (job and job.error):
+        while change.is_pending:
             await self._woken
-        if job and job.error:
-            raise job.error
+        if change.error:
+            raise change.error
+        if change.is_news:
+            self._diagnostics.note_change(change.warnings)
+        for warning in change.warnings:
+            self.get_logger().warning(warning)
+        return change.warnings
 
     def _collect(self) -> None:
-        job = self._mission.collect(self.config.settings)
-        if job and job.error and job.undo is None:
-            self._refuse("replanning", job.error)
-        elif job:
-            self._publish()
+        self._driver.collect()
+        self._publish()
         self._resume_waiting()
 
     def _resume_waiting(self) -> None:
@@ -299,10 +292,15 @@ class PlannerNode(Node):
         self.executor.wake()
 
     def _publish(self) -> None:
-        if self._is_plan_due and self._mission.state.is_planned:
-            self._is_plan_due = False
-            self._plans.publish(self._writer.mission_plan(self._mission.state))
+        self._topics.publish(self._driver.state)
 
     def _tick(self) -> None:
-        self._markers.show(self._mission.state)
-        self._diagnostics.tick(self._mission.state)
+        driver = self._driver
+        driver.settings = self.config.settings
+        driver.retry_if_due()
+        failure = describe(driver.failure) if driver.failure else ""
+        if driver.failure and failure != self._logged_failure:
+            self._log_fault("replanning", driver.failure)
+        self._logged_failure = failure
+        self._markers.show(driver.state)
+        self._diagnostics.tick(driver.state, failure)

@@ -16,6 +16,7 @@ from ...model.problem import Placeholder
 from ...solvers.contract import Budget
 from ..settings import Settings
 from ..state import State
+from ..steps import Cause
 from .scenarios import sample_items
 
 SCENARIOS = 32
@@ -40,8 +41,10 @@ def hedged_legs(
         return None
     from ...solvers.auto.small_stops.search import Best, solve_small_stops
 
-    seen = [(move.stop, move.item) for move in state.placed + state.started] + state.waiting()
-    counted = {item.id for _, item in seen} | {entry.item for entry in state.left}
+    seen = [(move.stop, move.item) for move in state.done] + state.waiting()
+    counted = {item.id for _, item in seen} | {
+        entry.item_id for entry in state.left if entry.cause is not Cause.VANISHED
+    }
     unseen = min(state.expected_items - len(counted), len(free) - legs.picks)
     size = legs.picks + unseen
     if unseen <= 0 or size * len(free) > MAX_WORK:

@@ -1,0 +1,141 @@
+"""Finds the steps that follow a mission's fixed ones: as many as fit, at the least cost."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..costs import Legs, Sighting, build_legs, leg_cost
+from ..model.plan import LeftBehind
+from ..solvers.checking import run_checked
+from ..solvers.contract import Budget, Result
+from ..solvers.kernels.matching import item_fits, match
+from .look_ahead.hedging import hedged_legs
+from .settings import Settings
+from .state import Caveat, State, published
+from .steps import Move, StepState
+
+
+@dataclass(frozen=True, slots=True)
+class Routing:
+    moves: tuple[Move, ...]  # All that are open, fixed ones first.
+    slack: float = 0.0  # The most that they can cost above the optimum.
+    solver: str = "auto"
+    left: tuple[LeftBehind, ...] = ()
+    caveat: Caveat = Caveat.NONE
+    backend: str = ""
+
+
+def route_after(
+    state: State, fixed: tuple[Move, ...], settings: Settings, budget: Budget
+) -> Routing:
+    """A fixed step with no placeholder gets one before any other item is picked."""
+    held = [move for move in fixed if not move.placeholder]
+    homed = tuple([move for move in fixed if move.placeholder])
+    used = state.unusable().union([move.placeholder for move in homed])
+    free = [placeholder for placeholder in state.placeholders if placeholder.id not in used]
+    sightings = [(move.stop, move.item) for move in held] + _candidates(state, fixed)
+    if not sightings or not free:
+        return Routing(fixed, left=_left_behind(state, sightings, fixed, used, set()))
+    arm = state.placeholder(published(homed)[-1].placeholder).pose if homed else state.arm
+    legs = build_legs(arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled)
+    if held:
+        legs.first[1:] = np.inf
+
+    is_stuck = bool(held) and legs.place[0].min() == np.inf
+    legs, total, result, solver = _place_most(
+        replace(legs, picks=0) if is_stuck else legs, settings, budget
+    )
+    route, caveat = result.route, Caveat.NONE
+    if route is not None and legs.picks == legs.item.max() + 1:
+        hedged = hedged_legs(state, legs, route, free, settings, budget)
+        if hedged is not None:
+            hedged_total, other = run_checked(solver, hedged, budget)
+            if other.route is not None and hedged_total < hedged.cost(route):
+                route, caveat, total = other.route, Caveat.HEDGED, legs.cost(other.route)
+
+    steps = list(zip(route.order.tolist(), route.via.tolist(), strict=True)) if route else []
+    homes = {i: free[p].id for i, p in steps if i < len(held)}
+    moves = (
+        *homed,
+        *[move.to(homes.get(i, "")) for i, move in enumerate(held)],
+        *[Move(sightings[i][0], sightings[i][1], free[p].id) for i, p in steps if i >= len(held)],
+    )
+    left: tuple[LeftBehind, ...] = ()
+    if len(steps) <= legs.item.max():
+        fitting = legs.place.min(axis=1) < np.inf
+        placeable = {item.id for (_, item), fits in zip(sightings, fitting, strict=True) if fits}
+        left = _left_behind(state, sightings, moves, used, placeable)
+    slack = total - result.bound if route else 0.0
+    return Routing(moves, slack, solver, left, caveat, result.backend)
+
+
+def route_cost(state: State, moves: Sequence[Move], settings: Settings) -> float:
+    """From where the arm is, through the published ones of these steps, to the goal."""
+    poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
+    at, total = state.arm, 0.0
+    for move in published(moves):
+        total += leg_cost(at, move.item.pose, settings.cost)
+        at = poses[move.placeholder]
+        total += leg_cost(move.item.pose, at, settings.cost)
+    return total + leg_cost(at, state.goal, settings.cost)
+
+
+def _candidates(state: State, fixed: tuple[Move, ...]) -> list[Sighting]:
+    if not fixed:
+        return state.waiting()
+    taken, stop = {move.item.id for move in fixed}, max(move.stop for move in fixed)
+    waiting = [(k, item) for k, item in state.waiting() if item.id not in taken and k >= stop]
+    if all(move.state is StepState.STARTED for move in fixed):
+        return waiting
+    # What follows pinned steps is picked at a later stop, if one sees it.
+    later = {item.id for k, item in waiting if k > stop}
+    return [(k, item) for k, item in waiting if k > stop or item.id not in later]
+
+
+def _place_most(legs: Legs, settings: Settings, budget: Budget) -> tuple[Legs, float, Result, str]:
+    """The cheapest route among those with the most picks."""
+    items = legs.picks
+    if items and (items > legs.place.shape[1] or legs.place.max() == np.inf):
+        legs = replace(legs, picks=int((match(item_fits(legs)) >= 0).sum()))
+
+    def attempt(solver: str) -> tuple[float, Result, str]:
+        return *run_checked(solver, legs, budget), solver
+
+    while legs.picks:
+        # Only `auto` can choose which items to leave.
+        answer = settings.with_fallback(attempt) if legs.picks == items else attempt("auto")
+        if answer[1].route is not None:
+            return legs, *answer
+        legs = replace(legs, picks=legs.picks - 1)  # Unreachable legs rule out so many.
+    return legs, np.inf, Result(None, np.inf), "auto"
+
+
+def _left_behind(
+    state: State,
+    sightings: Sequence[Sighting],
+    moves: Sequence[Move],
+    used: set[str],
+    placeable: set[str],
+) -> tuple[LeftBehind, ...]:
+    planned = {move.item.id for move in moves if move.placeholder}
+    held = [move.item.id for move in moves if not move.placeholder]
+    left: dict[str, LeftBehind] = {}
+    for stop, item in sightings:
+        if item.id in planned:
+            continue
+        takers = {p.id for p in state.placeholders if p.takes(item.type, stop)}
+        if item.id in held:
+            reason = "no placeholder is left for it: put it back, and report it skipped"
+        elif item.id in placeable and held:
+            reason = f"it waits until '{held[0]}' is out of the hand"
+        elif item.id in placeable:
+            reason = "the placeholders that can take it go to other items, or are out of reach"
+        elif not takers:
+            reason = f"no placeholder accepts type '{item.type}' at stop {stop}"
+        elif takers - used:
+            reason = "no free placeholder that takes it is in reach"
+        else:
+            reason = "every placeholder that takes it is full or blocked"
+        left[item.id] = LeftBehind(stop, item.id, reason)
+    return tuple(left.values())

@@ -1,0 +1,130 @@
+"""News about placeholders: the operator's word, and a block that the arm has run into."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..errors import InputError
+from ..model import fields
+from .settings import Settings, Warn
+from .state import State
+from .steps import Cause, Left, Move, StepState
+
+
+def update_tray(
+    state: State, _settings: Settings, _warn: Warn, free: Any, full: Any, blocked: Any
+) -> State:
+    """The state after the operator's word; the same object if it says nothing new."""
+    said = _read(state, {"free": free, "full": full, "blocked": blocked})
+    free, full, blocked = ([n for n in said if said[n] == k] for k in ("free", "full", "blocked"))
+    last_open = state.first_open + max(len(state.stops) - 1, 0)
+    done, unloaded = [], []
+    for move in state.done:
+        word = said.get(move.placeholder)
+        if word != "free":
+            done.append(move.now(StepState.PLACED) if word == "full" else move)
+        elif move.state is StepState.PLACED:
+            unloaded.append(Left(replace(move, stop=last_open), Cause.UNLOADED))
+        else:  # Unloaded, or never there.
+            unloaded.append(Left(move, Cause.VANISHED))
+    holding = {move.placeholder for move in done}
+    tray: dict[str, Any] = {
+        "done": tuple(done),
+        "blocked": _merged(
+            [n for n in state.blocked if said.get(n, "blocked") == "blocked"], blocked
+        ),
+        "full": _merged([n for n in state.full if n not in free], full, but=holding),
+        "doubtful": _merged(list(state.doubtful), [], but={*free, *full}),
+    }
+    if all(getattr(state, key) == value for key, value in tray.items()):
+        return state
+    gone = {entry.item_id for entry in unloaded}
+    return evicted(state, {*full, *blocked}).revised(
+        left=state.leaving(unloaded),
+        failed=tuple([item for item in state.failed if item not in gone]),
+        **tray,
+    )
+
+
+def evicted(state: State, placeholders: set[str]) -> State:
+    """Without the steps to these placeholders. Nothing shows how far the arm is, so pins stay."""
+    moves = [
+        move.to("") if move.placeholder in placeholders else move
+        for move in state.pinned_before()
+        if move.placeholder not in placeholders or move.state is StepState.STARTED
+    ]
+    state = state.but(moves=tuple(moves))
+    held = [k for k, move in enumerate(moves) if not move.placeholder]
+    return state.but(moves=state.pinned_before(held[0])) if held else state
+
+
+def block(state: State, item: str, placeholder: str) -> State:
+    """The executor cannot use this placeholder, and may have found that out with a full hand."""
+    if not placeholder:
+        # The item's placeholder changes with the replan, so a resend would block a second one.
+        raise InputError("placeholder_blocked needs the id of the placeholder")
+    if placeholder in state.blocked:
+        return state
+    state = state.revised(blocked=(*state.blocked, placeholder))
+    if (lifted := _lifted_before_rescan(state, item, placeholder)) is not None:
+        state = state.but(
+            done=tuple([move for move in state.done if move is not lifted]),
+            left=tuple([entry for entry in state.left if entry.move is not lifted]),
+            moves=tuple([move for move in state.moves if move.placeholder != placeholder]),
+        )
+        return _holding(state, lifted.now(StepState.PINNED), 0)
+    for position, move in enumerate(state.moves):
+        if move.placeholder == placeholder:
+            state = state.but(moves=state.moves[:position] + state.moves[position + 1 :])
+            if move.state is StepState.STARTED:
+                return _holding(state, move, position)
+            is_at_hand = item == move.item.id or (not item and move.stop == state.reached)
+            if is_at_hand and "started" not in state.heard and all(_homes(state)):
+                return _holding(state, move.now(StepState.PINNED), position)
+            return state.but(moves=state.pinned_before(position))
+    return state.but(moves=state.pinned_before())
+
+
+def _lifted_before_rescan(state: State, item: str, placeholder: str) -> Move | None:
+    """The step to this placeholder, if a rescan missed its item because it was in the hand."""
+    guesses = [move for move in state.done if move.state is StepState.PRESUMED]
+    if not item:
+        candidates = guesses[-1:]
+    elif any(seen.id == item for _, seen in state.waiting()):
+        return None
+    else:
+        vanished = [entry.move for entry in state.left if entry.cause is Cause.VANISHED]
+        candidates = [move for move in guesses + vanished if move.item.id == item]
+    if "started" in state.heard or not all(_homes(state)):
+        return None
+    wanted = state.reached, placeholder
+    return next((move for move in candidates if (move.stop, move.placeholder) == wanted), None)
+
+
+def _holding(state: State, move: Move, position: int) -> State:
+    """The item goes next after the steps before `position`, to wherever the replan finds."""
+    moves = (*state.moves[:position], move.to(""), *state.moves[position:])
+    return state.but(moves=state.but(moves=moves).pinned_before(position + 1))
+
+
+def _homes(state: State) -> list[str]:
+    return [move.placeholder for move in state.moves]
+
+
+def _read(state: State, lists: dict[str, Any]) -> dict[str, str]:
+    known = {placeholder.id for placeholder in state.placeholders}
+    said: dict[str, str] = {}
+    for word, names in lists.items():
+        if isinstance(names, str):
+            raise InputError(f"{word}: expected a list of ids, such as [{fields.shown(names)}]")
+        if hasattr(names, "__iter__") and not isinstance(names, dict):
+            names = list(names)
+        for name in fields.at(word, fields.each, names, fields.text):
+            if name not in known:
+                fields.at(word, state.placeholder, name)
+            if said.setdefault(name, word) != word:
+                raise InputError(f"placeholder '{name}' is listed as {said[name]} and as {word}")
+    return said
+
+
+def _merged(old: list[str], new: list[str], but: set[str] | None = None) -> tuple[str, ...]:
+    return tuple([name for name in dict.fromkeys(old + new) if not but or name not in but])

@@ -1,0 +1,42 @@
+"""Publishes the mission on its latched topics."""
+
+from rclpy.node import Node
+
+from jra_planner import msg
+
+from ..mission.state import State
+from . import qos
+from .conversions import PlanWriter
+
+
+class Topics:
+    def __init__(self, node: Node, writer: PlanWriter) -> None:
+        self._writer = writer
+        self._plans = node.create_publisher(msg.Plan, "~/plan", qos.LATCHED)
+        self._trays = node.create_publisher(msg.Tray, "~/tray", qos.LATCHED)
+        self._plan_of: State | None = None
+        self._tray_of: State | None = None
+
+    def repeat_plan(self) -> None:
+        """Whoever resends a stop on a topic is waiting for its plan."""
+        if self._plan_of is not None and self._plan_of.has_plan:
+            self._plan_of = self._plan_of.but()
+
+    def publish(self, state: State) -> None:
+        if state is not self._plan_of and (state.has_plan or self._withdraws_steps(state)):
+            self._plan_of = state
+            self._plans.publish(self._writer.mission_plan(state))
+        if state is not self._tray_of:
+            self._tray_of = state
+            self._trays.publish(self._writer.tray(state))
+
+    def _withdraws_steps(self, state: State) -> bool:
+        """An unfinished plan goes out only if the latched one has a step that is no longer safe."""
+        shown = self._plan_of
+        if shown is None or (shown.mission_id, shown.reached) != (state.mission_id, state.reached):
+            return False
+        safe = {(move.item.id, move.placeholder) for move in state.current_moves() + state.done}
+        return any(
+            move.stop == state.reached and (move.item.id, move.placeholder) not in safe
+            for move in shown.current_moves()
+        )

@@ -1,0 +1,53 @@
+"""Runs a solver and checks its answer. No route or bound becomes a plan by another way."""
+
+import math
+from dataclasses import replace
+
+from ..costs import Legs, Route
+from ..errors import SolverError
+from . import load_solver
+from .contract import Budget, Result
+
+# A MIP library's bound may pass its own route's cost by its tolerances.
+BOUND_TOLERANCE = 1e-4
+
+
+def run_checked(solver: str, legs: Legs, budget: Budget) -> tuple[float, Result]:
+    """The true cost of the solver's route, and its result with the bound between 0 and that cost.
+
+    The cost is infinite if there is proven to be no route.
+    """
+    result = load_solver(solver)(legs, budget)
+    if result.route is None:
+        if result.bound != math.inf:
+            raise SolverError(
+                "stopped before finding a route around the unreachable legs. "
+                "Raise the time limit, or use the solver 'auto'."
+            )
+        return math.inf, result
+    fault = _fault_in(result.route, legs)
+    total = math.inf if fault else legs.cost(result.route)
+    if total == math.inf:
+        fault = fault or "uses a forbidden leg"
+    elif not result.bound <= total * (1 + BOUND_TOLERANCE) + 1e-9:
+        fault = f"costs {total:g}, but its lower bound is {result.bound:g}"
+    if fault:
+        raise SolverError(f"the solver '{solver}' gave a route that {fault}. Use another solver.")
+    if not 0.0 <= result.bound <= total:
+        result = replace(result, bound=min(max(result.bound, 0.0), total))
+    return total, result
+
+
+def _fault_in(route: Route, legs: Legs) -> str:
+    order, via = route.order.tolist(), route.via.tolist()
+    sightings, placeholders = legs.place.shape
+    if not len(order) == len(via) == legs.picks:
+        return f"has {len(order)} picks and {len(via)} placings, not {legs.picks}"
+    if min(*order, *via) < 0 or max(order) >= sightings or max(via) >= placeholders:
+        return "names an item or placeholder that does not exist"
+    if len(set(via)) < len(via):
+        return "fills a placeholder twice"
+    if len(set(legs.item[route.order].tolist())) < len(order):
+        return "picks an item twice"
+    stops = legs.stop[route.order].tolist()
+    return "" if stops == sorted(stops) else "goes back to an earlier stop"
