@@ -41,7 +41,10 @@ def hedged_legs(
         return None
     from ...solvers.auto.small_stops.search import Best, solve_small_stops
 
-    seen = [(move.stop, move.item) for move in state.done] + state.waiting()
+    waiting = state.waiting()
+    in_view = {item.id for _, item in waiting}
+    lifted = [move for move in state.done + state.kept() if move.item.id not in in_view]
+    seen = [(move.stop, move.item) for move in lifted] + waiting
     counted = {item.id for _, item in seen} | {
         entry.item_id for entry in state.left if entry.cause is not Cause.VANISHED
     }
