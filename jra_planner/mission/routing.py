@@ -35,8 +35,9 @@ def route_after(
     used = state.unusable().union([move.placeholder for move in homed])
     free = [placeholder for placeholder in state.placeholders if placeholder.id not in used]
     sightings = [(move.stop, move.item) for move in held] + _candidates(state, fixed)
+    passed = _passed(state, fixed)
     if not sightings or not free:
-        return Routing(fixed, left=_left_behind(state, sightings, fixed, used, set()))
+        return Routing(fixed, left=_left_behind(state, passed + sightings, fixed, used, set()))
     arm = state.placeholder(published(homed)[-1].placeholder).pose if homed else state.arm
     legs = build_legs(arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled)
     if held:
@@ -62,10 +63,10 @@ def route_after(
         *[Move(sightings[i][0], sightings[i][1], free[p].id) for i, p in steps if i >= len(held)],
     )
     left: tuple[LeftBehind, ...] = ()
-    if len(steps) <= legs.item.max():
+    if passed or len(steps) <= legs.item.max():
         fitting = legs.place.min(axis=1) < np.inf
         placeable = {item.id for (_, item), fits in zip(sightings, fitting, strict=True) if fits}
-        left = _left_behind(state, sightings, moves, used, placeable)
+        left = _left_behind(state, passed + sightings, moves, used, placeable)
     slack = total - result.bound if route else 0.0
     return Routing(moves, slack, solver, left, caveat, result.backend)
 
@@ -91,6 +92,12 @@ def _candidates(state: State, fixed: tuple[Move, ...]) -> list[Sighting]:
     # What follows pinned steps is picked at a later stop, if one sees it.
     later = {item.id for k, item in waiting if k > stop}
     return [(k, item) for k, item in waiting if k > stop or item.id not in later]
+
+
+def _passed(state: State, fixed: tuple[Move, ...]) -> list[Sighting]:
+    """The sightings at stops that the fixed steps have gone past."""
+    stop = max([move.stop for move in fixed], default=0)
+    return [(k, item) for k, item in state.waiting() if k < stop] if stop > state.first_open else []
 
 
 def _place_most(legs: Legs, settings: Settings, budget: Budget) -> tuple[Legs, float, Result, str]:
