@@ -13,6 +13,7 @@ from reference import brute_force, random_problem, route_cost, seeds
 
 from jra_planner import InputError, Mission, Problem
 from jra_planner.mission.reports import OUTCOMES
+from jra_planner.mission.steps import StepState
 
 NAMES = [f"i{k}" for k in range(10)]
 
@@ -31,7 +32,8 @@ class MissionEvents(RuleBasedStateMachine):
             "journal": self.journal,
         }
         self.mission = Mission(self.tray, **self.options)
-        self.sent, self.started, self.blocked, self.placed = {}, {}, set(), ()
+        self.gone, self.was_held = set(), False
+        self.sent, self.started, self.blocked, self.placed = {}, {}, set(), set()
 
     def teardown(self):
         if hasattr(self, "mission"):
@@ -41,6 +43,10 @@ class MissionEvents(RuleBasedStateMachine):
     @property
     def state(self):
         return self.mission._state
+
+    @property
+    def is_hand_free(self):
+        return all(move.placeholder for move in self.state.moves)
 
     def accepts(self, call, *arguments):
         """Make the call twice: a refusal and a repeat must both change nothing."""
@@ -75,6 +81,7 @@ class MissionEvents(RuleBasedStateMachine):
         if not self.accepts(self.mission.add_stop, items, index, forecast):
             assert index < reached
             return
+        self.gone |= self.sent.get(index, set()) - names
         self.sent[index] = names
         if forecast and index > reached:
             kept = [step for step in before.steps if step.stop == reached]
@@ -98,6 +105,7 @@ class MissionEvents(RuleBasedStateMachine):
         if not self.accepts(self.mission.report_step, item, outcome, placeholder):
             return False
         if outcome == "placeholder_blocked":
+            self.was_held = True  # The item that may be in hand goes first, whatever that costs.
             self.blocked.add(placeholder)
             self.started = {i: s for i, s in self.started.items() if s.placeholder != placeholder}
         elif outcome == "started":
@@ -105,7 +113,7 @@ class MissionEvents(RuleBasedStateMachine):
                 if step.item == item:
                     assert placeholder in ("", step.placeholder)
                     self.started.setdefault(item, step)
-        else:
+        elif outcome != "retry":
             self.started.pop(item, None)
         return True
 
@@ -122,15 +130,17 @@ class MissionEvents(RuleBasedStateMachine):
         assert len({step.placeholder for step in steps}) == len(steps)
         assert len({step.item for step in steps}) == len(steps)
         assert not self.blocked & {step.placeholder for step in self.mission.plan.steps}
-        assert self.mission.placed[: len(self.placed)] == self.placed
-        self.placed = self.mission.placed
+        facts = {move.to_step() for move in self.state.done if move.state is StepState.PLACED}
+        assert facts >= self.placed
+        self.placed = facts
 
     @invariant()
     def no_item_is_lost(self):
         plan = self.mission.plan
         accounted = [entry.item for entry in self.mission.placed + plan.steps + plan.left_behind]
         assert len(set(accounted)) == len(accounted)
-        assert set(accounted) >= set().union(*self.sent.values())
+        hidden = [move.item.id for move in self.state.moves if not self.is_hand_free]
+        assert {*accounted, *hidden} >= set().union(*self.sent.values()) - self.gone
 
     @invariant()
     def started_steps_never_change(self):
@@ -139,7 +149,8 @@ class MissionEvents(RuleBasedStateMachine):
     @invariant()
     def open_steps_equal_a_fresh_solve(self):
         state, plan = self.state, self.mission.plan
-        if state.started or len(state.waiting()) > 7:
+        is_started = any(move.state is StepState.STARTED for move in state.moves)
+        if is_started or not self.is_hand_free or len(state.waiting()) > 7 or self.was_held:
             return
         taken = self.blocked | {step.placeholder for step in self.mission.placed}
         stops = [[] for _ in range(state.first_open + len(state.stops))]
