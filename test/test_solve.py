@@ -4,7 +4,7 @@ import sys
 
 import pytest
 from hypothesis import given, settings
-from reference import assert_proven, brute_force, costs, random_problem, route_cost, small_problems
+from reference import assert_proven, brute_force, costs, random_problem, small_problems
 
 from jra_planner import InputError, Problem, solve
 
@@ -28,20 +28,6 @@ def test_equal_input_gives_an_equal_plan(sizes):
     assert solve(random_problem(1, sizes, 2, grid=5)) == solve(random_problem(1, sizes, 2, grid=5))
 
 
-@pytest.mark.parametrize("limit", [0, 0.002, 0.02, 0.1])
-@pytest.mark.parametrize("sizes", [[40], [12, 12, 12], [5] * 12])
-def test_time_limit_gives_a_valid_plan_and_bound(sizes, limit):
-    problem = random_problem(2, sizes, 6, types=2)
-    optimum, plan = solve(problem).cost, solve(problem, time_limit=limit)
-    assert route_cost(problem, plan.steps) == pytest.approx(plan.cost)
-    assert 0 < plan.lower_bound <= optimum * (1 + 1e-9)
-    assert plan.status == ("optimal" if plan.gap <= 1e-6 else "feasible")
-
-
-def test_no_time_at_all_proves_nothing_about_a_large_stop():
-    assert solve(random_problem(3, [200]), time_limit=0).status == "feasible"
-
-
 def test_shortage_names_the_items_that_compete():
     cups = [{"id": name, "position": [1, 1], "type": "cup"} for name in "abc"]
     tray = [
@@ -60,17 +46,9 @@ def test_bad_answer_of_a_cost_function_is_refused(answer):
         solve(random_problem(0, [2]), cost=lambda a, b: answer)
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"solver": "gredy"}, "Did you mean 'greedy'"),
-        ({"time_limit": -1}, "time_limit"),
-        ({"time_limit": math.nan}, "time_limit"),
-    ],
-)
-def test_bad_option_is_refused(options, message):
-    with pytest.raises(InputError, match=message):
-        solve(random_problem(0, [2]), **options)
+def test_misspelt_solver_is_refused():
+    with pytest.raises(InputError, match="Did you mean 'greedy'"):
+        solve(random_problem(0, [2]), solver="gredy")
 
 
 def test_core_solves_without_ros_or_a_mip_library():

@@ -68,7 +68,8 @@ def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, .
         elif not move.placeholder:
             moves += [] if item else [move]  # Gone from the table, so it is in the hand.
         elif item is not None and not (at_front and _is_another(state, settings, move, item)):
-            at_front = False
+            # After a failed pick, the executor may have gone on without another word.
+            at_front &= item.id in state.failed and not state.heard
             if item.type == move.item.type:
                 moves.append(Move(move.stop, item, move.placeholder, move.state))
         elif at_front and move.state is StepState.PINNED:

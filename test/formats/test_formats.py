@@ -244,6 +244,32 @@ def test_recorded_run_uses_the_given_tray_and_the_last_version_of_a_stop(tmp_pat
     assert (found.stops, found.placeholders) == (problem.stops[::2], TRAY.placeholders)
 
 
+@pytest.mark.parametrize(
+    ("frames", "wanted", "refused"),
+    [
+        (["base_link", "", "base_link"], "base_link", 0),
+        (["", "camera", "camera"], "", 0),
+        (["base_link", "base_link", "camera"], "", 3),
+        (["camera", "camera", "camera"], "base_link", 1),
+    ],
+)
+def test_bag_must_keep_to_one_frame(tmp_path, frames, wanted, refused):
+    problem, store = replace(random_problem(0, [1, 2, 3]), name="run"), bags.typestore()
+    bags.write_bag(tmp_path / "ours", [problem], live=True)
+    with Writer(tmp_path / "bag", version=8) as writer:
+        connection = writer.add_connection(bags.TOPIC, bags.STOP, typestore=store)
+        for recorded, frame in zip(bags.read_stops(tmp_path / "ours"), frames, strict=True):
+            stop = store.deserialize_cdr(recorded.data, bags.STOP)
+            stop.header.frame_id = frame
+            writer.write(connection, recorded.time, store.serialize_cdr(stop, bags.STOP))
+    context = Context(frame=wanted)
+    if refused:
+        with pytest.raises(InputError, match=f"stop message {refused}: .*'camera'.*'base_link'"):
+            read_problems(tmp_path / "bag", context)
+    else:
+        assert read_problems(tmp_path / "bag", context) == [problem]
+
+
 def test_damaged_files_give_messages_and_no_other_exception(read):
     rng, refusals = random.Random(0), 0
     samples = [text.encode() for text in (JSON, YAML, CSV, AUTHORS)]

@@ -1,4 +1,4 @@
-"""What users stored with format version 1 must always open. Never regenerate these fixtures."""
+"""What users stored must always open. Never regenerate these fixtures."""
 
 import json
 import shutil
@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 from jra_planner import Mission, Plan, Step, solve
+from jra_planner.errors import ConflictError
 from jra_planner.formats import read_problems
+from jra_planner.model.tray import read_tray
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 (PROBLEM,) = read_problems(FIXTURES / "problem.json")
@@ -34,3 +36,63 @@ def test_stored_journal_resumes(tmp_path):
         assert mission.add_stop(PROBLEM.stops[0], index=0) is plan
         assert mission.report_step("b", "started") is plan
         assert mission.report_step("", "placeholder_blocked", "p2") is plan
+
+
+# Both journals hold one story. At stop 0, a is reported placed and b is not. Stop 1 has four items
+# without ids: the first is skipped, the pick of the second fails, and the third is started.
+# Stop 2 is a forecast. Last, a placeholder is blocked: in the Mission's, that of the started step.
+ROW = [{"position": [k, 0]} for k in range(8)]
+STOP_0 = [{"id": "a", "position": [0, 1]}, {"id": "b", "position": [1, 1]}]
+VERSION_1 = {
+    "mission_v1.journal": (ROW, "p1", "p4", "s1-i2>p3 s1-i1>p5 s1-i3>p6 later>p2", 16.577728),
+    "node_v1.journal": (
+        read_tray({}).placeholders,
+        "p16",
+        "p6",
+        "s1-i2>p4 s1-i3>p17 s1-i1>p11 later>p9",
+        34.652316,
+    ),
+}
+
+
+def resumed(name, tray, folder):
+    return Mission(tray, journal=shutil.copyfile(FIXTURES / name, folder / "journal"))
+
+
+def pairs(steps):
+    return " ".join(f"{step.item}>{step.placeholder}" for step in steps)
+
+
+@pytest.mark.parametrize("name", VERSION_1)
+def test_version_1_journal_opens_whole(name, tmp_path):
+    tray, place_of_b, blocked, steps, cost = VERSION_1[name]
+    with resumed(name, tray, tmp_path) as mission:
+        plan = mission.plan
+        assert (plan.name, plan.revision, plan.status) == ("stored", 8, "optimal")
+        assert (pairs(plan.steps), plan.cost) == (steps, pytest.approx(cost))
+        assert pairs(mission.placed) == f"a>p0 b>{place_of_b}"
+        assert [(entry.item, entry.reason) for entry in plan.left_behind] == [("s1-i0", "skipped")]
+        assert mission.tray[blocked].state == "blocked"
+        assert mission.add_stop(STOP_0, index=0) is plan
+        assert mission.add_stop([{"position": [x, 1]} for x in (2, 3, 4, 5)], index=1) is plan
+        assert mission.report_step("s1-i2", "started") is plan
+        assert mission.report_step("s1-i1", "pick_failed") is plan
+        with pytest.raises(ConflictError, match="'p0' is taken by 'a'"):
+            mission.report_step("s1-i3", "placed", "p0")
+
+
+@pytest.mark.parametrize("name", VERSION_1)
+def test_version_1_journal_carries_on(name, tmp_path):
+    tray, place_of_b, blocked, _, _ = VERSION_1[name]
+    with resumed(name, tray, tmp_path) as mission:
+        held = mission.plan.steps[0]
+        mission.report_step(held.item, "placed")
+        plan = mission.add_stop([{"position": [x, 1.001]} for x in (6, 5, 3, 2)], index=1)
+        (new,) = {step.item for step in plan.steps} - {"s1-i1", "s1-i3", "later"}
+        assert (len(plan.steps), new in ("s1-i0", "s1-i2")) == (4, False)
+        taken = {"p0", place_of_b, blocked, held.placeholder}
+        assert taken.isdisjoint(step.placeholder for step in plan.steps)
+        plan = mission.update_tray(free=["p0"])
+    with Mission(tray, journal=tmp_path / "journal") as mission:
+        assert (mission.plan.revision, mission.plan.steps) == (plan.revision, plan.steps)
+        assert pairs(mission.placed) == f"b>{place_of_b} {pairs([held])}"

@@ -1,7 +1,11 @@
+import errno
+import math
+import os
 import resource
 import signal
 
 import pytest
+from straight_line import line_mission, pairs, scan, states
 
 from jra_planner import JournalError, Mission
 from jra_planner.mission import journal as journal_module
@@ -68,9 +72,9 @@ def test_another_mission_id_starts_anew(path):
 
 def test_newer_format_is_refused(tmp_path, monkeypatch):
     with monkeypatch.context() as patch:
-        patch.setattr(journal_module, "VERSION", 2)
+        patch.setattr(journal_module, "VERSION", 99)
         revision_in(tmp_path / "journal")
-    with pytest.raises(JournalError, match="format version 2"):
+    with pytest.raises(JournalError, match="format version 99"):
         revision_in(tmp_path / "journal")
 
 
@@ -103,3 +107,85 @@ def test_journal_of_an_endless_mission_stays_small(path, monkeypatch):
             mission.add_stop(STOP)
     assert path.stat().st_size < 700_000
     assert revision_in(path) == 1203
+
+
+@pytest.fixture
+def synced(monkeypatch, tmp_path):
+    """For each fsync: the inode, its size if it is a file, and the inode then named "journal"."""
+    calls, fsync, path = [], os.fsync, tmp_path / "journal"
+
+    def noting(descriptor):
+        fsync(descriptor)
+        status = os.fstat(descriptor)
+        size = None if os.path.samestat(status, tmp_path.stat()) else status.st_size
+        calls.append((status.st_ino, size, path.stat().st_ino if path.exists() else None))
+
+    monkeypatch.setattr(os, "fsync", noting)
+    return calls
+
+
+def test_new_journal_is_synced_whole_before_it_gets_its_name_and_its_folder_after(tmp_path, synced):
+    with Mission(TRAY, journal=tmp_path / "journal"):
+        file = (tmp_path / "journal").stat()
+        assert synced == [
+            (file.st_ino, file.st_size, None),
+            (tmp_path.stat().st_ino, None, file.st_ino),
+        ]
+
+
+def test_each_change_is_synced_whole_before_its_call_returns(tmp_path, synced):
+    with Mission(TRAY, journal=tmp_path / "journal") as mission:
+        for change in (
+            lambda: mission.add_stop(STOP),
+            lambda: mission.report_step("s0-i0", "placed"),
+            lambda: mission.update_tray(blocked=["p3"]),
+        ):
+            synced.clear()
+            change()
+            file = (tmp_path / "journal").stat()
+            assert synced[-1:] == [(file.st_ino, file.st_size, file.st_ino)]
+
+
+def test_change_that_cannot_be_synced_is_refused(path, monkeypatch):
+    def failing(descriptor):
+        raise OSError(errno.EIO, "Input/output error")
+
+    with Mission(TRAY, journal=path) as mission:
+        monkeypatch.setattr(os, "fsync", failing)
+        with pytest.raises(JournalError, match="Input/output error"):
+            mission.add_stop(STOP)
+        monkeypatch.undo()
+        assert mission.plan.revision == 3
+    assert revision_in(path) == 3
+
+
+def test_presumptions_and_the_operators_word_survive_a_restart(tmp_path):
+    with line_mission(journal=tmp_path / "journal") as mission:
+        mission.add_stop(scan("abc"))
+        mission.add_stop(scan("bc"), index=0)
+        mission.update_tray(full=["spare"], blocked=["p2"])
+    with line_mission(journal=tmp_path / "journal") as mission:
+        assert states(mission) == "presumed planned blocked full"
+
+
+def test_resume_under_another_cost_function_makes_the_bound_anew(tmp_path):
+    def dear_p2(a, b):
+        return math.dist(a.position, b.position) + 100 * (b.position[0] == 6)
+
+    with line_mission(journal=tmp_path / "journal") as mission:
+        assert mission.add_stop(scan("abc")).status == "optimal"
+    with line_mission(journal=tmp_path / "journal", cost=dear_p2) as mission:
+        plan = mission.plan
+    # The arm may be under way, so the steps stay. A route through the spare costs less than 20.
+    assert (pairs(plan.steps), plan.cost, plan.status) == ("a>p0 b>p1 c>p2", 107, "feasible")
+    assert plan.lower_bound < 20
+
+
+def test_resume_under_another_cost_function_drops_a_step_that_it_forbids(tmp_path):
+    def no_p2(a, b):
+        return math.inf if b.position[0] == 6 else math.dist(a.position, b.position)
+
+    with line_mission(journal=tmp_path / "journal") as mission:
+        mission.add_stop(scan("abc"))
+    with line_mission(journal=tmp_path / "journal", cost=no_p2) as mission:
+        assert pairs(mission.plan.steps) == "a>p0 b>p1 c>spare"

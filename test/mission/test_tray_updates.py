@@ -1,0 +1,86 @@
+"""The operator's word on the tray, and the tray as the mission tells it."""
+
+import pytest
+from straight_line import TRAY, left, line_mission, pairs, scan, states
+
+from jra_planner import InputError
+
+
+def test_tray_gives_each_state_with_its_item(line):
+    line.update_tray(blocked=["spare"])
+    line.add_stop(scan("c"), index=0)
+    line.report_step("a", "placed")
+    assert {name: (entry.state, entry.item) for name, entry in line.tray.items()} == {
+        "p0": ("full", "a"),
+        "p1": ("presumed", "b"),
+        "p2": ("planned", "c"),
+        "spare": ("blocked", ""),
+    }
+
+
+def test_tray_may_start_part_full():
+    mission = line_mission()
+    mission.update_tray(full=["p0", "p1"], blocked=["p2"])
+    assert states(mission) == "full full blocked free"
+    assert pairs(mission.add_stop(scan("a")).steps) == "a>spare"
+
+
+def test_unloading_makes_room_for_an_item_that_was_left():
+    mission = line_mission(TRAY[:1])
+    mission.add_stop(scan("a"))
+    assert list(left(mission.add_stop(scan("b")))) == ["b"]
+    plan = mission.update_tray(free=["p0"])
+    assert (pairs(plan.steps), left(plan), mission.placed) == ("b>p0", {}, ())
+
+
+def test_block_can_be_lifted():
+    mission = line_mission(TRAY[:1])
+    mission.report_step("", "placeholder_blocked", "p0")
+    assert mission.add_stop(scan("a")).steps == ()
+    assert pairs(mission.update_tray(free=["p0"]).steps) == "a>p0"
+
+
+@pytest.mark.parametrize(("word", "state"), [("free", "free"), ("full", "full")])
+def test_operator_settles_a_presumption(line, word, state):
+    line.add_stop([])
+    line.update_tray(**{word: ["p1"]})
+    assert states(line) == f"presumed {state} presumed free"
+
+
+@pytest.mark.parametrize("word", ["full", "blocked"])
+def test_update_moves_only_the_step_that_it_touches(line, word):
+    assert pairs(line.update_tray(**{word: ["p2"]}).steps) == "a>p0 b>p1 c>spare"
+
+
+def test_repeated_update_changes_nothing(line):
+    line.report_step("a", "placed")
+    words = {"free": ["p0"], "full": ["p1"], "blocked": ["p2"]}
+    plan = line.update_tray(**words)
+    assert line.update_tray(**words) is plan
+    assert line.update_tray() is plan
+
+
+def test_unloaded_item_stays_gone_for_a_resend_but_its_id_is_new_at_the_next_stop(line):
+    for name in "abc":
+        line.report_step(name, "placed")
+    line.update_tray(free=["p0", "p1", "p2"])
+    assert line.add_stop(scan("abc"), index=0).steps == ()
+    line.report_step("a", "placed", "p0")
+    assert states(line) == "free free free free"
+    assert pairs(line.add_stop(scan("abc")).steps) == "a>p0 b>p1 c>p2"
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ({"blocked": ["p0"], "free": ["p9"]}, "p9"),
+        ({"free": ["p0"], "full": ["p0"]}, "p0"),
+        ({"full": "p0"}, "full"),
+        ({"blocked": [None]}, "blocked"),
+    ],
+)
+def test_bad_update_is_refused_and_changes_nothing(line, words, message):
+    before = line.plan
+    with pytest.raises(InputError, match=message):
+        line.update_tray(**words)
+    assert (line.plan, states(line)) == (before, "planned planned planned free")
