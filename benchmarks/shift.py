@@ -1,6 +1,7 @@
 """A shift in minutes: 10,000 stops from two clients, a long solve, and 100 kills."""
 
 import argparse
+import logging
 import random
 import signal
 import tempfile
@@ -13,8 +14,9 @@ from typing import Any
 
 from common import memory, print_machine, timed
 
-from jra_planner import PlannerError
+from jra_planner import PlannerError, srv
 from jra_planner.ros import PlannerClient
+from jra_planner.ros.connection import Connection
 from jra_planner.ros.process import NodeProcess, stay_on_localhost
 
 
@@ -53,7 +55,15 @@ def soak(journal: Path, stops_per_mission: int) -> None:
 
 def long_solve() -> None:
     rng = random.Random(0)
-    with NodeProcess(time_limit=0) as node, PlannerClient(node.name) as client:
+    with (
+        NodeProcess(time_limit=0) as node,
+        PlannerClient(node.name) as client,
+        Connection(node.name) as connection,
+    ):
+        # The client's own report_step would go on to wait for the new plan.
+        reports = connection.node.create_client(srv.ReportStep, f"{node.name}/report_step")
+        plans = connection.node.create_client(srv.GetPlan, f"{node.name}/get_plan")
+        connection.shake_hands(plans, 10, reports)
         client.start_mission(placeholders=[{"position": p} for p in points(rng, 600)])
         client.timeout = 1
         with suppress(PlannerError):  # The reply would take minutes.
@@ -62,9 +72,9 @@ def long_solve() -> None:
         for _ in range(30):
             time.sleep(0.1)
             waits.append(timed(client.get_plan)[0])
-        # The client's own report_step would go on to wait for the new plan.
-        report, plan = timed(client._call, "report_step", item_id="s0-i0", outcome=4)
-        assert plan.status == plan.PLANNING
+        skip = srv.ReportStep.Request(item_id="s0-i0", outcome=srv.ReportStep.Request.SKIPPED)
+        report, (reply,) = timed(connection.ask, reports, skip, time.monotonic() + 10, False)
+        assert (reply.error_code, reply.plan.status) == (reply.OK, reply.plan.PLANNING)
         node.process.send_signal(signal.SIGINT)
         print(
             f"While solving: get_plan at worst {1000 * max(waits):.0f} ms, report_step "
@@ -134,6 +144,7 @@ if __name__ == "__main__":
     count = parser.parse_args().kills
     print_machine()
     stay_on_localhost()
+    logging.getLogger("jra_planner").setLevel(logging.ERROR)  # Some random items nearly touch.
     with tempfile.TemporaryDirectory() as folder:
         long_solve()
         soak(Path(folder, "short"), 10)

@@ -1,96 +1,193 @@
 """Calls the planner node from Python, with no ROS plumbing."""
 
+import logging
+import threading
 import time
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, SupportsIndex
+
+from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
 
-from ..errors import InputError
+from ..errors import InputError, PlannerError, RosError
 from ..mission.reports import OUTCOMES
-from ..model.fields import unknown
-from ..model.pose import Pose
-from ..model.problem import Item, Placeholder, Problem
-from . import conversions
-from .connection import Connection
+from ..model import fields
+from ..model.problem import Problem
+from . import arguments
+from .connection import RESEND_AFTER, Connection
 from .error_codes import error_of
+from .stop_stamps import StopStamps
 
+POLL = 0.02  # Seconds between looks at a plan that is not ready.
 _SERVICES = {
     "add_stop": srv.AddStop,
     "report_step": srv.ReportStep,
     "start_mission": srv.StartMission,
+    "update_tray": srv.UpdateTray,
+    "capture_stop": Trigger,
+    "recapture_stop": Trigger,
     "solve": srv.Solve,
+    "get_tray": srv.GetTray,
     "get_plan": srv.GetPlan,  # Last: see Connection.shake_hands.
 }
+_log = logging.getLogger("jra_planner")
+
+
+class _Call(threading.local):
+    """A thread's latest call."""
+
+    deadline = 0.0
+    warnings: tuple[str, ...] = ()
 
 
 class PlannerClient:
-    """Each method blocks, and returns a `jra_planner.msg.Plan`.
+    """Each method blocks until the node has answered, and a change until it has its plan.
 
-    It is safe to call from any thread, and from inside a callback of your own node. A refusal
-    raises the matching `PlannerError`; no answer within `timeout` seconds raises `RosError`.
+    It is safe to call from any thread, and from inside a callback of your own node. A pose is a
+    position in metres (a list or array), a `Pose`, or a Pose or PoseStamped message.
+
+    Args:
+        planner: The node's full name.
+        timeout: Seconds for one call, the wait for its new plan included.
+
+    Raises:
+        PlannerError: From any method, the kind that matches the node's refusal.
+        RosError: From any method, if the answer or the new plan does not come in time.
     """
 
     def __init__(self, planner: str = "/jra_planner", timeout: float = 10.0) -> None:
         self.timeout = timeout
-        self._is_connected = False
+        self._base_frame: str | None = None  # Known from a handshake until a call goes unanswered.
+        self._call, self._stamps = _Call(), StopStamps()
         self._connection = connection = Connection(planner)
         self._clients = {
             name: connection.node.create_client(kind, f"{connection.planner}/{name}")
             for name, kind in _SERVICES.items()
         }
 
+    @property
+    def warnings(self) -> list[str]:
+        """Those of this thread's last call. They also go to the logger `jra_planner`."""
+        return list(self._call.warnings)
+
     def start_mission(
         self,
         mission_id: str = "",
         expected_items: int = 0,
-        placeholders: Sequence[Any] = (),
+        placeholders: Any = (),
         start: Any = None,
         goal: Any = None,
-    ) -> Any:
-        """Empty the tray. Whatever is not given comes from the node's parameters."""
-        tray = _tray(placeholders, start, goal)
-        return self._call(
-            "start_mission", mission_id=mission_id, expected_items=expected_items, **tray
+    ) -> msg.Plan:
+        """Empty the tray. Whatever is not given comes from the node's parameters.
+
+        `placeholders` is a PoseArray, or holds poses, `Placeholder`s, their JSON form or messages.
+        """
+        self._begin()
+        poses = arguments.PoseReader()
+        request = srv.StartMission.Request(
+            mission_id=fields.at("mission_id", fields.text, mission_id),
+            expected_items=fields.at("expected_items", fields.count, expected_items),
+            **poses.tray(placeholders, start, goal),
         )
+        request.header = poses.header(self._connect("start_mission"))
+        reply = self._send("start_mission", request)
+        self._stamps.note_new_mission()
+        return self._finished(reply.plan)
 
     def add_stop(
-        self, items: Sequence[Any], index: int = -1, forecast: bool = False, frame: str = ""
-    ) -> Any:
-        """An item is a position, an `Item`, its JSON form, or an Item or Pose message."""
-        stop = msg.Stop(index=index, forecast=forecast, items=[_item(item) for item in items])
-        stop.header.frame_id = frame
-        return self._call("add_stop", stop=stop)
+        self, items: Any, index: SupportsIndex = -1, forecast: bool = False, frame: str = ""
+    ) -> msg.Plan:
+        """Add, correct or reach a stop. After a `RosError`, the same call again is a resend.
 
-    def report_step(self, item: str, outcome: str, placeholder: str = "") -> Any:
+        Args:
+            items: A PoseArray, an n x 2 or n x 3 array, or a list of poses, `Item`s, their JSON
+                form or Item messages. The stop takes the frame and newest stamp of stamped poses.
+            index: The stop's number from 0, or -1 for the next.
+            forecast: Whether the stop still lies ahead.
+            frame: That of the poses that name none. By default, the base frame.
+        """
+        self._begin()
+        poses = arguments.PoseReader(frame)
+        items, number = poses.items(items), arguments.stop_index(index)
+        base_frame = self._connect("add_stop")
+        header = poses.header(base_frame)
+        stop = msg.Stop(header=header, index=number, forecast=bool(forecast), items=items)
+        is_stamped = bool(header.stamp.sec or header.stamp.nanosec)
+        # In another frame, the stamp says which transform holds, so none may be made up.
+        gets_stamp = not is_stamped and header.frame_id in ("", base_frame.lstrip("/"))
+        if gets_stamp:
+            self._stamps.stamp(stop)
+        request = srv.AddStop.Request(stop=stop)
+        try:
+            return self._finished(self._send("add_stop", request, is_stamped or gets_stamp).plan)
+        except RosError:
+            if gets_stamp:
+                self._stamps.note_unanswered(stop)
+            raise
+
+    def capture_stop(self) -> msg.Plan:
+        """Make the next stop from the node's latest detections."""
+        return self._capture("capture_stop")
+
+    def recapture_stop(self) -> msg.Plan:
+        """Correct the reached stop from the node's latest detections."""
+        return self._capture("recapture_stop")
+
+    def report_step(self, item: str, outcome: str, placeholder: str = "") -> msg.Plan:
         """As `Mission.report_step`. Waits for the new plan, if that takes a while."""
-        if outcome.lower() not in OUTCOMES:
-            raise InputError(unknown("outcome", outcome, OUTCOMES))
-        code = getattr(srv.ReportStep.Request, outcome.upper())
-        deadline = time.monotonic() + self.timeout
-        plan = self._call("report_step", item_id=item, outcome=code, placeholder_id=placeholder)
-        while plan.status == plan.PLANNING and time.monotonic() < deadline:
-            time.sleep(0.02)
-            plan = self.get_plan()
-        return plan
-
-    def get_plan(self) -> Any:
-        return self._call("get_plan")
-
-    def solve(self, problem: Problem, solver: str = "", time_limit: float = 0.0) -> Any:
-        """Plan a whole problem, without touching the mission."""
-        stops = [msg.Stop(items=[_item(item) for item in stop]) for stop in problem.stops]
-        tray = _tray(problem.placeholders, problem.start, problem.goal)
-        return self._call(
-            "solve",
-            name=problem.name,
-            stops=stops,
-            solver=solver,
-            time_limit=float(time_limit),
-            **tray,
+        self._begin()
+        if not isinstance(outcome, str) or outcome.lower() not in OUTCOMES:
+            raise InputError(fields.unknown("outcome", outcome, OUTCOMES))
+        request = srv.ReportStep.Request(
+            item_id=fields.at("item", fields.text, item),
+            placeholder_id=fields.at("placeholder", fields.text, placeholder),
+            outcome=getattr(srv.ReportStep.Request, outcome.upper()),
         )
+        return self._finished(self._ask("report_step", request, resends=True).plan)
+
+    def update_tray(
+        self, free: Iterable[str] = (), full: Iterable[str] = (), blocked: Iterable[str] = ()
+    ) -> msg.Plan:
+        """Say which placeholders are free, full or blocked, by id. Waits for the new plan."""
+        self._begin()
+        request = srv.UpdateTray.Request(
+            free=arguments.ids("free", free),
+            full=arguments.ids("full", full),
+            blocked=arguments.ids("blocked", blocked),
+        )
+        return self._finished(self._ask("update_tray", request).plan)
+
+    def get_plan(self) -> msg.Plan:
+        """The plan as it stands. It never waits for a solve, so its status may be PLANNING."""
+        self._begin()
+        return self._get("get_plan").plan
+
+    def get_placed(self) -> list[msg.Step]:
+        """The steps of what the tray holds or is presumed to hold, in order."""
+        self._begin()
+        return list(self._get("get_plan").placed)
+
+    def get_tray(self) -> msg.Tray:
+        """Each placeholder's state and item."""
+        self._begin()
+        return self._get("get_tray").tray
+
+    def solve(self, problem: Problem, solver: str = "", time_limit: float = 0.0) -> msg.Plan:
+        """Plan a whole problem, without touching the mission."""
+        self._begin()
+        poses = arguments.PoseReader()
+        request = srv.Solve.Request(
+            name=problem.name,
+            stops=[msg.Stop(items=poses.items(stop)) for stop in problem.stops],
+            solver=fields.at("solver", fields.text, solver),
+            time_limit=arguments.seconds("time_limit", time_limit),
+            **poses.tray(problem.placeholders, problem.start, problem.goal),
+        )
+        return self._ask("solve", request).plan
 
     def close(self) -> None:
+        """End the client's own ROS node. The mission goes on."""
         self._connection.close()
 
     def __enter__(self) -> "PlannerClient":
@@ -99,49 +196,68 @@ class PlannerClient:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _call(self, name: str, /, **values: Any) -> Any:
-        client, service = self._clients[name], f"{self._connection.planner}/{name}"
-        deadline = time.monotonic() + self.timeout
-        if not (self._is_connected and client.service_is_ready()):
-            self._connection.shake_hands(self._clients["get_plan"], self.timeout)
-            self._is_connected = True
-        self._connection.wait(client.service_is_ready, self.timeout, f"{service} did not appear")
-        future = client.call_async(client.srv_type.Request(**values))
-        try:
-            self._connection.wait(
-                future.done, round(deadline - time.monotonic(), 1), f"{service} did not answer"
+    def _begin(self) -> None:
+        self._call.deadline, self._call.warnings = time.monotonic() + self.timeout, ()
+
+    def _capture(self, name: str) -> msg.Plan:
+        self._begin()
+        reply = self._ask(name, Trigger.Request())
+        if not reply.success:
+            raise PlannerError(reply.message)
+        self._warn(reply.message.split("\nWarning: ")[1:])
+        return self._finished(self._get("get_plan").plan)
+
+    def _finished(self, plan: msg.Plan) -> msg.Plan:
+        """The plan after an accepted change. One that is not ready would read as "done"."""
+        self._stamps.note_progress()
+        deadline = self._call.deadline
+        self._call.deadline += RESEND_AFTER  # The last look gets time for its answer.
+        while plan.status == plan.PLANNING:
+            if time.monotonic() > deadline:
+                raise RosError(
+                    f"The change was accepted, but its plan was not ready within {self.timeout:g} "
+                    "s. Call get_plan until its status is not PLANNING, or lower time_limit."
+                )
+            time.sleep(POLL)
+            plan = self._get("get_plan").plan
+        if plan.cost < 0 and plan.status != plan.INFEASIBLE:  # The rest of an older plan.
+            self._warn([plan.reason])
+        return plan
+
+    def _get(self, name: str) -> Any:
+        return self._ask(name, _SERVICES[name].Request(), resends=True)
+
+    def _ask(self, name: str, request: Any, resends: bool = False) -> Any:
+        self._connect(name)
+        return self._send(name, request, resends)
+
+    def _connect(self, name: str) -> str:
+        """Make sure that the service can answer, and return the node's base frame."""
+        frame, client = self._base_frame, self._clients[name]
+        if frame is None or not client.service_is_ready():
+            self._base_frame = None
+            left = round(max(0.0, self._call.deadline - time.monotonic()), 2)
+            reply = self._connection.shake_hands(self._clients["get_plan"], left, client)
+            self._base_frame = frame = reply.plan.header.frame_id
+        return frame
+
+    def _send(self, name: str, request: Any, resends: bool = False) -> Any:
+        client = self._clients[name]
+        replies = self._connection.ask(client, request, self._call.deadline, resends)
+        if not replies:
+            self._base_frame = None  # The node may have been restarted.
+            raise RosError(
+                f"{client.srv_name} did not answer within {self.timeout:g} s. Is the node running?"
             )
-        finally:
-            if not future.done():
-                self._is_connected = False  # The node may have been restarted.
-                client.remove_pending_request(future)
-        reply = future.result()
-        if reply.error_code != reply.OK:
-            raise error_of(reply.error_code, reply.error_msg)
-        return reply.plan
+        accepted = [reply for reply in replies if not getattr(reply, "error_code", 0)]
+        if not accepted:
+            raise error_of(replies[0].error_code, replies[0].error_msg)
+        for reply in accepted:
+            self._warn(getattr(reply, "warnings", []))
+        return accepted[-1]
 
-
-def _item(item: Any) -> Any:
-    if isinstance(item, msg.Item):
-        return item
-    if isinstance(item, Item | dict):
-        return conversions.item_to(Item.from_dict(item))
-    return msg.Item(pose=_pose(item))
-
-
-def _pose(pose: Any) -> Any:
-    is_message = hasattr(pose, "get_fields_and_field_types")
-    return pose if is_message else conversions.pose_to(Pose.from_data(pose))
-
-
-def _tray(placeholders: Sequence[Any], start: Any, goal: Any) -> dict[str, Any]:
-    tray = [
-        p
-        if isinstance(p, msg.Placeholder)
-        else conversions.placeholder_to(Placeholder.from_dict(p))
-        for p in placeholders
-    ]
-    ends = {
-        name: [_pose(pose)] for name, pose in (("start", start), ("goal", goal)) if pose is not None
-    }
-    return {"placeholders": tray, **ends}
+    def _warn(self, warnings: list[str]) -> None:
+        for warning in warnings:
+            if warning not in self._call.warnings:
+                self._call.warnings += (warning,)
+                _log.warning("%s", warning)
