@@ -3,26 +3,31 @@
 import argparse
 import tempfile
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from statistics import mean
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .._runtime.precompile import precompile
 from .._runtime.share import SAMPLES
 from ..formats import read_problems
-from ..model.problem import Problem
+from ..model.problem import Item, Problem
 from ..ros.bootstrap.interfaces import ensure
 from ..solve import solve
 from .options import add_command, tell
 
+if TYPE_CHECKING:
+    from ..ros.client import PlannerClient
+
+NUDGE = 0.005  # Metres that a failed pick moves its item.
 ROW = "{:<10} {:>5} {:>12} {:>8} {:>10} {:>10} {:>10}"
 
 
 def add_commands(commands: Any) -> None:
     parser = add_command(commands, "demo", run, "replay 46 synthetic missions to the real node")
     parser.add_argument(
-        "--live", action="store_true", help="walk one mission, with failures on the way"
+        "--live", action="store_true", help="walk one mission, with failures, rescans and unloading"
     )
 
 
@@ -52,27 +57,48 @@ def walk_mission(planner: str, problem: Problem) -> int:
         client.start_mission(
             problem.name, problem.item_count, problem.placeholders, problem.start, problem.goal
         )
-        failures = {"i3": 1, "i12": 2}  # Picks that slip, by item.
+        slips = {"i3": 1, "i12": 2}  # Picks that fail, by item.
         for index, items in enumerate(problem.stops):
-            plan = client.add_stop(items, index)
-            print(
-                f"stop {index}: {len(items)} in reach, planned in {1000 * plan.solve_time:.1f} ms"
-            )
-            while plan.steps:
-                item, placeholder = plan.steps[0].item_id, plan.steps[0].placeholder_id
-                client.report_step(item, "started")
-                outcome = "placeholder_blocked" if placeholder == "p2" else "placed"
-                if failures.get(item):
-                    failures[item] -= 1
-                    outcome = "skipped" if item == "i12" and not failures[item] else "pick_failed"
-                print(f"  {item} -> {placeholder}: {outcome}")
-                plan = client.report_step(item, outcome, placeholder)
+            if index == len(problem.stops) // 2:
+                unload(client)
+            serve_stop(client, index, items, slips)
         print(
             "Left behind:",
             ", ".join(f"{e.item_id} ({e.reason})" for e in client.get_plan().left_behind)
             or "nothing",
         )
     return 0
+
+
+def serve_stop(
+    client: "PlannerClient", index: int, items: Sequence[Item], slips: dict[str, int]
+) -> None:
+    table = {item.id: item for item in items}
+    plan = client.add_stop(items, index)
+    print(f"stop {index}: {len(items)} in reach, planned in {1000 * plan.solve_time:.1f} ms")
+    while plan.steps:
+        item, placeholder = plan.steps[0].item_id, plan.steps[0].placeholder_id
+        client.report_step(item, "started")
+        outcome = "placeholder_blocked" if placeholder == "p2" else "placed"
+        if slips.get(item):
+            slips[item] -= 1
+            outcome = "skipped" if item == "i12" and not slips[item] else "pick_failed"
+        print(f"  {item} -> {placeholder}: {outcome}")
+        plan = client.report_step(item, outcome, placeholder)
+        if outcome == "placed":
+            del table[item]
+        elif outcome == "pick_failed":
+            x, y, z = table[item].pose.position
+            nudged = replace(table[item].pose, position=(x + NUDGE, y, z))
+            table[item] = replace(table[item], pose=nudged)
+            plan = client.add_stop(table.values(), index)
+            print(f"  rescan: {len(table)} in reach, and {item} has moved {1000 * NUDGE:g} mm")
+
+
+def unload(client: "PlannerClient") -> None:
+    full = [entry.id for entry in client.get_tray().placeholders if entry.state == entry.FULL]
+    client.update_tray(free=full)
+    print(f"unloading: {', '.join(full)} are free again")
 
 
 def show_table(planner: str, problems: Sequence[Problem]) -> int:
