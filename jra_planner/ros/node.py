@@ -127,13 +127,9 @@ class PlannerNode(Node):
         reached = self._driver.state.reached
         if is_rescan and reached < 0:
             raise ConflictError("no stop has been reached yet. Call capture_stop first.")
-        stop = self._detections.take(self.config.max_age)
-        stop.index = reached if is_rescan else msg.Stop.NEXT
-        try:
-            warnings = await self._take_stop(stop)
-        except Exception:
-            self._detections.put_back(stop)
-            raise
+        with self._detections.take(self.config.max_age) as stop:
+            stop.index = reached if is_rescan else msg.Stop.NEXT
+            warnings = await self._take_stop(stop, is_captured=True)
         summary = f"Stop {self._driver.state.reached} has {len(stop.items)} items."
         return "\nWarning: ".join([summary, *warnings])
 
@@ -142,12 +138,10 @@ class PlannerNode(Node):
         if request.outcome not in _OUTCOMES:
             choices = ", ".join(f"{code} ({name.upper()})" for code, name in _OUTCOMES.items())
             raise InputError(f"outcome: is {request.outcome}. Choose from {choices}.")
-        before, outcome = self._driver.state, _OUTCOMES[request.outcome]
+        outcome = _OUTCOMES[request.outcome]
         await self._change(
             report_step, request.item_id, outcome, request.placeholder_id, is_fact=True
         )
-        if outcome == "placed" and self._driver.state is not before:
-            self._detections.note_placing()
 
     async def _update_tray(self, request: Any, response: Any) -> None:
         self._check_mission(request.mission_id)
@@ -246,7 +240,9 @@ class PlannerNode(Node):
             else tray.goal,
         )
 
-    async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
+    async def _take_stop(
+        self, stop: Any, may_rewind: bool = False, is_captured: bool = False
+    ) -> list[str]:
         message_fields.check_frame(stop.header, self.config.base_frame)
         items, setup = message_fields.items_from(stop.items), None
         if stop.setup:
@@ -257,15 +253,23 @@ class PlannerNode(Node):
         message = StopMessage(
             items, stop.index, stop.forecast, stamp, stop.mission_id, setup, may_rewind
         )
-        return await self._change(receive_stop, message, self._new_state)
+        return await self._change(receive_stop, message, self._new_state, is_captured=is_captured)
 
     async def _change(
-        self, event: Callable[..., State], *arguments: Any, is_fact: bool = False
+        self,
+        event: Callable[..., State],
+        *arguments: Any,
+        is_fact: bool = False,
+        is_captured: bool = False,
     ) -> list[str]:
         """Apply the event, wait for its plan unless it is a fact, and return its warnings."""
         self._publish()  # The last change's plan, if this one came right behind it.
         self._driver.settings = self.config.settings
+        before = self._driver.state
         change = self._driver.apply(event, *arguments, is_fact=is_fact)
+        # A placing that detections showed lies before them, so it outdates no later ones.
+        if not is_captured and _has_new_placing(before, self._driver.state):
+            self._detections.note_placing()
         if change.is_news:
             self._resume_waiting()
         else:
@@ -304,3 +308,11 @@ class PlannerNode(Node):
         self._logged_failure = failure
         self._markers.show(driver.state)
         self._diagnostics.tick(driver.state, failure)
+
+
+def _has_new_placing(before: State, after: State) -> bool:
+    """Whether a step has become placed or presumed."""
+    if after.done == before.done:
+        return False
+    known = {(move.item.id, move.state) for move in before.done}
+    return any((move.item.id, move.state) not in known for move in after.done)
