@@ -4,7 +4,9 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is neither sourced nor installed as wheels")
 
+from diagnostic_msgs.msg import DiagnosticArray
 from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
@@ -13,7 +15,10 @@ from jra_planner.ros.connection import Connection
 from jra_planner.ros.process import NodeProcess
 
 __all__ = ["Caller", "NodeProcess", "msg", "srv"]
-SERVICES = ["add_stop", "report_step", "start_mission", "solve", "capture_stop"]
+SERVICES = [
+    *("add_stop", "report_step", "start_mission", "update_tray", "get_tray", "solve"),
+    *("capture_stop", "recapture_stop"),
+]
 TIMEOUT = 60
 
 
@@ -51,10 +56,47 @@ class Caller(Connection):
         self.until(lambda: heard)
         return heard
 
+    def hang_up(self):
+        """Drop the topics and timers that a test has added."""
+        for subscription in list(self.node.subscriptions):
+            self.node.destroy_subscription(subscription)
+        for publisher in list(self.node.publishers):
+            if publisher.topic_name.startswith(self.planner):
+                self.node.destroy_publisher(publisher)
+        for timer in list(self.node.timers):
+            self.node.destroy_timer(timer)
 
-def stop(*positions, ids=(), frame="", **values):
+    def health(self):
+        """A function that gives this node's latest diagnostic status. Others share the topic."""
+        reports = self.listen("/diagnostics", DiagnosticArray, 10)
+
+        def latest():
+            own = [s for report in reports for s in report.status if s.hardware_id == self.planner]
+            return own[-1] if own else None
+
+        self.until(latest)
+        return latest
+
+    def set_parameter(self, name, value):
+        change = Parameter(name, value=value).to_parameter_msg()
+        return self.call("set_parameters", parameters=[change]).results[0]
+
+    def tray(self):
+        """The placeholders that are not free, as {id: (state, item)}."""
+        return used(self.call("get_tray").tray)
+
+
+def used(tray):
+    return {p.id: (p.state, p.item_id) for p in tray.placeholders if p.state != p.FREE}
+
+
+def pairs(steps):
+    return [(step.item_id, step.placeholder_id) for step in steps]
+
+
+def stop(*positions, ids=(), frame="", second=0, **values):
     message = msg.Stop(items=[msg.Item() for _ in positions], **values)
-    message.header.frame_id = frame
+    message.header.frame_id, message.header.stamp.sec = frame, second
     for item, (x, y) in zip(message.items, positions, strict=True):
         item.pose.position.x, item.pose.position.y = float(x), float(y)
     for item, name in zip(message.items, ids, strict=False):

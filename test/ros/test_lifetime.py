@@ -23,6 +23,8 @@ def start_long_solve(caller):
 @pytest.mark.parametrize("signals", [[signal.SIGINT], [signal.SIGINT] * 2, [signal.SIGTERM]])
 def test_signal_ends_a_solving_node_cleanly(signals):
     with NodeProcess(time_limit=0) as node, Caller(node) as caller:
+        for _ in range(3):  # Two run, and one waits.
+            caller.send("solve", stops=[stop_of(HUGE.stops[0])], **tray_of(HUGE))
         start_long_solve(caller)
         for number in signals:
             node.process.send_signal(number)

@@ -117,7 +117,14 @@ def test_every_service_has_the_same_error_codes():
         }
 
     assert len(codes(srv.AddStop)) == 9
-    for service in (srv.ReportStep, srv.StartMission, srv.GetPlan, srv.Solve):
+    for service in (
+        srv.ReportStep,
+        srv.StartMission,
+        srv.GetPlan,
+        srv.Solve,
+        srv.GetTray,
+        srv.UpdateTray,
+    ):
         assert codes(service) == codes(srv.AddStop)
 
 
