@@ -1,8 +1,10 @@
 """News about placeholders: the operator's word, and a block that the arm has run into."""
 
+import math
 from dataclasses import replace
 from typing import Any
 
+from ..costs import leg_cost
 from ..errors import InputError
 from ..model import fields
 from .settings import Settings, Warn
@@ -11,7 +13,7 @@ from .steps import Cause, Left, Move, StepState
 
 
 def update_tray(
-    state: State, _settings: Settings, _warn: Warn, free: Any, full: Any, blocked: Any
+    state: State, settings: Settings, _warn: Warn, free: Any, full: Any, blocked: Any
 ) -> State:
     """The state after the operator's word; the same object if it says nothing new."""
     said = _read(state, {"free": free, "full": full, "blocked": blocked})
@@ -38,23 +40,41 @@ def update_tray(
     if all(getattr(state, key) == value for key, value in tray.items()):
         return state
     gone = {entry.item_id for entry in unloaded}
-    return evicted(state, {*full, *blocked}).revised(
+    return evicted(state.but(**tray), settings).revised(
         left=state.leaving(unloaded),
         failed=tuple([item for item in state.failed if item not in gone]),
-        **tray,
     )
 
 
-def evicted(state: State, placeholders: set[str]) -> State:
-    """Without the steps to these placeholders. Nothing shows how far the arm is, so pins stay."""
-    moves = [
-        move.to("") if move.placeholder in placeholders else move
-        for move in state.pinned_before()
-        if move.placeholder not in placeholders or move.state is StepState.STARTED
-    ]
+def evicted(state: State, settings: Settings) -> State:
+    """Without steps to unusable placeholders. Nothing shows how far the arm is, so pins stay."""
+    unusable, before = state.unusable(), state.pinned_before()
+    taken = unusable.union([m.placeholder for m in before if m.state is not StepState.PLANNED])
+    moves = []
+    for move in before:
+        if move.state is StepState.PLANNED:
+            moves += [] if move.placeholder in taken else [move]
+        elif move.placeholder not in unusable:
+            moves.append(move)
+        elif move.state is StepState.STARTED:
+            moves.append(move.to(""))
+        elif "started" not in state.heard and (other := _nearest(state, settings, move, taken)):
+            taken.add(other)
+            moves.append(move.to(other))  # Its item may be in hand, so the step keeps its turn.
     state = state.but(moves=tuple(moves))
     held = [k for k, move in enumerate(moves) if not move.placeholder]
     return state.but(moves=state.pinned_before(held[0])) if held else state
+
+
+def _nearest(state: State, settings: Settings, move: Move, taken: set[str]) -> str:
+    """The placeholder that is cheapest to reach with this item. Empty if none takes it."""
+    costs = [
+        (leg_cost(move.item.pose, placeholder.pose, settings.cost), placeholder.id)
+        for placeholder in state.placeholders
+        if placeholder.id not in taken and placeholder.takes(move.item.type, move.stop)
+    ]
+    cost, name = min(costs, default=(math.inf, ""))
+    return name if cost < math.inf else ""
 
 
 def block(state: State, item: str, placeholder: str) -> State:
@@ -62,6 +82,11 @@ def block(state: State, item: str, placeholder: str) -> State:
     if not placeholder:
         # The item's placeholder changes with the replan, so a resend would block a second one.
         raise InputError("placeholder_blocked needs the id of the placeholder")
+    if (stranded := _stranded(state, item)) is not None:
+        blocked = _merged(list(state.blocked), [placeholder])
+        state = state.revised(blocked=blocked, moves=state.pinned_before())
+        kept = [move for move in state.kept() if move.placeholder != placeholder]
+        return state.but(moves=(*kept, stranded))
     if placeholder in state.blocked:
         return state
     state = state.revised(blocked=(*state.blocked, placeholder))
@@ -69,7 +94,9 @@ def block(state: State, item: str, placeholder: str) -> State:
         state = state.but(
             done=tuple([move for move in state.done if move is not lifted]),
             left=tuple([entry for entry in state.left if entry.move is not lifted]),
-            moves=tuple([move for move in state.moves if move.placeholder != placeholder]),
+            moves=tuple(
+                [m for m in state.moves if m.placeholder != placeholder and m.item.id != item]
+            ),
         )
         return _holding(state, lifted.now(StepState.PINNED), 0)
     for position, move in enumerate(state.moves):
@@ -84,12 +111,22 @@ def block(state: State, item: str, placeholder: str) -> State:
     return state.but(moves=state.pinned_before())
 
 
+def _stranded(state: State, item: str) -> Move | None:
+    """The step of an item in hand, if the operator's word took it out of the plan in flight."""
+    if "started" in state.heard or not all(_homes(state)):
+        return None
+    if any(move.item.id == item and move.stop == state.reached for move in state.moves):
+        return None
+    found = [seen for k, seen in state.waiting() if k == state.reached and seen.id == item]
+    return Move(state.reached, found[0], "", StepState.STARTED) if found else None
+
+
 def _lifted_before_rescan(state: State, item: str, placeholder: str) -> Move | None:
     """The step to this placeholder, if a rescan missed its item because it was in the hand."""
     guesses = [move for move in state.done if move.state is StepState.PRESUMED]
     if not item:
         candidates = guesses[-1:]
-    elif any(seen.id == item for _, seen in state.waiting()):
+    elif any(seen.id == item and k == state.reached for k, seen in state.waiting()):
         return None
     else:
         vanished = [entry.move for entry in state.left if entry.cause is Cause.VANISHED]

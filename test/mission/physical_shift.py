@@ -141,11 +141,13 @@ class Shift:
             }
             for thing in self.random.sample(things, len(things))
         ]
+        is_resend = self.sent.get(stop) == (items, stop, forecast)  # Such as a bare table, twice.
         self.sent[stop] = items, stop, forecast
         self.call("add_stop", *self.sent[stop])
         if not forecast:
             self.seen = things
-            if "started" not in self.says:  # Else its last step stays: the item may be in hand.
+            # A started step stays in the plan, since its item may be in hand.
+            if "started" not in self.says and not is_resend:
                 self.done = set()
 
     def arrive(self, stop):
@@ -189,8 +191,8 @@ class Shift:
             return self.skip(step, thing)
         self.table.remove(thing)
         self.gripper = thing
-        if self.chance(0.1):
-            self.random.choice([self.rescan, self.restart, self.resend, self.forecast])()
+        if self.chance(0.2):
+            self.random.choice(self.events_in_flight())()
         while step.placeholder in self.obstructed:
             self.report(step.item, "placeholder_blocked", step.placeholder)
             steps = self.steps_to_do()
@@ -239,6 +241,10 @@ class Shift:
         events = [self.rescan, self.rescan, self.resend, self.restart, self.forecast]
         events += [self.theft, self.delivery, self.nudge, self.skip_ahead, self.obstruct]
         return events + [self.unload, self.confirm, self.close_off, self.retry] * self.has_operator
+
+    def events_in_flight(self):
+        events = [self.rescan, self.restart, self.resend, self.forecast, self.delivery]
+        return events + [self.close_off] * (self.has_operator and self.says >= FAILURES)
 
     def rescan(self):
         if not self.has_reported_a_placing:

@@ -124,3 +124,26 @@ def test_retry_of_an_item_out_of_view_is_refused(line):
     with pytest.raises(ConflictError, match="'c'"):
         line.report_step("c", "retry")
     assert line.plan is before
+
+
+@pytest.fixture
+def in_flight():
+    """A rescan has missed b, which is in the hand. A forecast of the next stop still shows it."""
+    mission = line_mission()
+    mission.add_stop(scan("abc"))
+    mission.report_step("a", "placed")
+    mission.add_stop(scan(b=6.5), forecast=True)
+    plan = mission.add_stop(scan("c"), index=0)
+    assert [(step.stop, step.item) for step in plan.steps] == [(0, "c"), (1, "b")]
+    return mission
+
+
+def test_placing_of_an_item_that_a_forecast_still_shows_does_not_close_the_stop(in_flight):
+    plan = in_flight.report_step("b", "placed", "p1")
+    assert in_flight.placed == (Step(0, "a", "p0"), Step(0, "b", "p1"))
+    assert [(step.stop, step.item) for step in plan.steps] == [(0, "c")]
+
+
+def test_blocked_item_that_a_forecast_still_shows_goes_next(in_flight):
+    plan = in_flight.report_step("b", "placeholder_blocked", "p1")
+    assert [(step.stop, step.item) for step in plan.steps] == [(0, "b"), (0, "c")]

@@ -84,3 +84,16 @@ def test_bad_update_is_refused_and_changes_nothing(line, words, message):
     with pytest.raises(InputError, match=message):
         line.update_tray(**words)
     assert (line.plan, states(line)) == (before, "planned planned planned free")
+
+
+@pytest.mark.parametrize("word", ["full", "blocked"])
+def test_step_that_may_be_under_way_keeps_its_turn_when_it_loses_its_placeholder(line, word):
+    assert pairs(line.update_tray(**{word: ["p0"]}).steps) == "a>spare b>p1 c>p2"
+
+
+def test_item_that_lost_its_step_in_flight_stops_the_plan_once_the_executor_says_so(line):
+    assert pairs(line.update_tray(blocked=["p1", "spare"]).steps) == "a>p0 c>p2"
+    plan = line.report_step("b", "placeholder_blocked", "p1")
+    assert (plan.steps, "put it back" in plan.reason) == ((), True)
+    assert line.report_step("b", "placeholder_blocked", "p1") is plan
+    assert pairs(line.report_step("b", "skipped").steps) == "a>p0 c>p2"
