@@ -38,9 +38,10 @@ def test_stored_journal_resumes(tmp_path):
         assert mission.report_step("", "placeholder_blocked", "p2") is plan
 
 
-# Both journals hold one story. At stop 0, a is reported placed and b is not. Stop 1 has four items
-# without ids: the first is skipped, the pick of the second fails, and the third is started.
-# Stop 2 is a forecast. Last, a placeholder is blocked: in the Mission's, that of the started step.
+# Both version 1 journals hold one story. At stop 0, a is reported placed and b is not. Stop 1 has
+# four items without ids: the first is skipped, the pick of the second fails, and the third is
+# started. Stop 2 is a forecast. Last, a placeholder is blocked: in the Mission's, that of the
+# started step.
 ROW = [{"position": [k, 0]} for k in range(8)]
 STOP_0 = [{"id": "a", "position": [0, 1]}, {"id": "b", "position": [1, 1]}]
 VERSION_1 = {
@@ -96,3 +97,24 @@ def test_version_1_journal_carries_on(name, tmp_path):
     with Mission(tray, journal=tmp_path / "journal") as mission:
         assert (mission.plan.revision, mission.plan.steps) == (plan.revision, plan.steps)
         assert pairs(mission.placed) == f"b>{place_of_b} {pairs([held])}"
+
+
+def test_version_2_journal_opens_whole_and_carries_on(tmp_path):
+    """The same story, but s1-i3 has vanished, and the operator has freed p2 and filled p7."""
+    with resumed("mission_v2.journal", ROW, tmp_path) as mission:
+        plan = mission.plan
+        assert (plan.name, plan.revision, plan.status) == ("stored", 11, "optimal")
+        assert pairs(plan.steps) == "s1-i2>p4 s1-i1>p5 later>p2"
+        assert pairs(mission.placed) == "a>p0 b>p1"
+        states = " ".join(entry.state for entry in mission.tray.values())
+        assert states == "full presumed planned free planned planned blocked full"
+        assert [(entry.item, entry.reason) for entry in plan.left_behind] == [("s1-i0", "skipped")]
+        assert mission.add_stop([*STOP_0, {"id": "c", "position": [2, 1]}], index=0) is plan
+        assert mission.report_step("s1-i2", "started") is plan
+        assert mission.report_step("s1-i1", "pick_failed") is plan
+        assert mission.report_step("c", "placed") is plan
+        plan = mission.add_stop([{"position": [x, 1]} for x in (2, 3, 5, 6)], index=1)
+        assert {e.item for e in plan.steps + plan.left_behind} == {
+            *(f"s1-i{k}" for k in range(5)),
+            "later",
+        }
