@@ -57,11 +57,15 @@ def walk_mission(planner: str, problem: Problem) -> int:
         client.start_mission(
             problem.name, problem.item_count, problem.placeholders, problem.start, problem.goal
         )
-        slips = {"i3": 1, "i12": 2}  # Picks that fail, by item.
+        mishaps = {  # What an item's attempts come to, before one succeeds.
+            "i3": ["pick_failed"],
+            "i8": ["placeholder_blocked"],
+            "i12": ["pick_failed", "skipped"],
+        }
         for index, items in enumerate(problem.stops):
             if index == len(problem.stops) // 2:
                 unload(client)
-            serve_stop(client, index, items, slips)
+            serve_stop(client, index, items, mishaps)
         print(
             "Left behind:",
             ", ".join(f"{e.item_id} ({e.reason})" for e in client.get_plan().left_behind)
@@ -71,7 +75,7 @@ def walk_mission(planner: str, problem: Problem) -> int:
 
 
 def serve_stop(
-    client: "PlannerClient", index: int, items: Sequence[Item], slips: dict[str, int]
+    client: "PlannerClient", index: int, items: Sequence[Item], mishaps: dict[str, list[str]]
 ) -> None:
     table = {item.id: item for item in items}
     plan = client.add_stop(items, index)
@@ -79,10 +83,7 @@ def serve_stop(
     while plan.steps:
         item, placeholder = plan.steps[0].item_id, plan.steps[0].placeholder_id
         client.report_step(item, "started")
-        outcome = "placeholder_blocked" if placeholder == "p2" else "placed"
-        if slips.get(item):
-            slips[item] -= 1
-            outcome = "skipped" if item == "i12" and not slips[item] else "pick_failed"
+        outcome = mishaps[item].pop(0) if mishaps.get(item) else "placed"
         print(f"  {item} -> {placeholder}: {outcome}")
         plan = client.report_step(item, outcome, placeholder)
         if outcome == "placed":

@@ -32,7 +32,7 @@ def test_example_executor_recovers_from_failures(node, caller):
 def test_live_demo_places_all_but_the_skipped_item():
     output = subprocess.check_output([*JRA_PLANNER, "demo", "--live"], text=True)
     assert output.count(": placed") == 15 and "pick_failed" in output
-    assert "rescan: " in output and "unloading: p" in output
+    assert all(text in output for text in ("rescan: ", "unloading: p", "placeholder_blocked"))
     assert output.endswith("Left behind: i12 (skipped)\n")
 
 
