@@ -1,5 +1,6 @@
 """What the node does while its cost function stalls or fails."""
 
+import pytest
 from caller import content, msg, pairs, srv, stop
 from diagnostic_msgs.msg import DiagnosticStatus
 
@@ -18,6 +19,12 @@ def fail_in_the_background(caller, switches, service, **values):
     switches.fail()
     caller.until(lambda: caller.call("get_plan").plan.status != msg.Plan.PLANNING)
     return caller.call("get_plan").plan
+
+
+def start_first_step(caller):
+    """The steps of a new stop. With the first one started, no other item can be in hand."""
+    item = caller.call("add_stop", stop=THREE).plan.steps[0].item_id
+    return pairs(caller.call("report_step", item_id=item, outcome=REPORT.STARTED).plan.steps)
 
 
 def test_failed_replan_leaves_the_safe_steps_and_is_tried_again(switched):
@@ -39,7 +46,7 @@ def test_failed_replan_leaves_the_safe_steps_and_is_tried_again(switched):
 
 def test_step_withdrawn_by_a_failed_replan_never_counts_as_placed(switched):
     caller, switches = switched
-    *kept, (_, placeholder) = pairs(caller.call("add_stop", stop=THREE).plan.steps)
+    *kept, (_, placeholder) = start_first_step(caller)
     plan = fail_in_the_background(caller, switches, "update_tray", blocked=[placeholder])
     assert pairs(plan.steps) == kept
     switches.stall()
@@ -52,12 +59,22 @@ def test_step_withdrawn_by_a_failed_replan_never_counts_as_placed(switched):
 
 def test_latched_plan_loses_a_blocked_step_before_the_replan_ends(switched):
     caller, switches = switched
-    *kept, (_, placeholder) = pairs(caller.call("add_stop", stop=THREE).plan.steps)
+    *kept, (_, placeholder) = start_first_step(caller)
     switches.stall()
     revision = caller.call("update_tray", blocked=[placeholder]).plan.revision
     plans = caller.listen()
     caller.until(lambda: plans[-1].revision == revision)
     assert (plans[-1].status, pairs(plans[-1].steps)) == (msg.Plan.PLANNING, kept)
+
+
+@pytest.mark.xfail(strict=True, reason="update_tray calls the cost function before it is accepted")
+def test_operators_block_stands_while_the_cost_function_fails(switched):
+    caller, switches = switched
+    placeholder = caller.call("add_stop", stop=THREE).plan.steps[-1].placeholder_id
+    switches.fail()
+    reply = caller.call("update_tray", blocked=[placeholder])
+    assert reply.error_code == CODES.OK
+    assert placeholder not in [step.placeholder_id for step in reply.plan.steps]
 
 
 def test_arm_goes_on_reporting_while_replanning_fails(switched):
