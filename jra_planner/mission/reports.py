@@ -32,10 +32,10 @@ def report_step(
         return state
     for move in state.done:
         if move.item.id == item:
-            return _on_done(state, settings, move, outcome, placeholder)
+            return _on_done(state, move, outcome, placeholder)
     open_move = _move_of(state, item, placeholder)
     if open_move is None or (outcome == "placed" and _was_in_hand(state, open_move, placeholder)):
-        return _on_left(state, settings, item, outcome, placeholder)
+        return _on_left(state, item, outcome, placeholder)
     if outcome == "retry":
         return state
     if outcome == "skipped":
@@ -51,7 +51,7 @@ def report_step(
     return _start(state, move) if outcome == "started" else _place(state, move)
 
 
-def _on_done(state: State, settings: Settings, move: Move, outcome: str, placeholder: str) -> State:
+def _on_done(state: State, move: Move, outcome: str, placeholder: str) -> State:
     """A report on an item that counts as placed. It may correct a guess, but not a fact."""
     item = move.item.id
     agrees = outcome in ("started", "placed") and placeholder in ("", move.placeholder)
@@ -76,16 +76,16 @@ def _on_done(state: State, settings: Settings, move: Move, outcome: str, placeho
             else m
             for m in state.done
         ]
-        return _place_late(state.but(done=tuple(swapped)), settings, move.to(placeholder))
+        return _place_late(state.but(done=tuple(swapped)), move.to(placeholder))
     if outcome == "started":
         return _start(state, move.to(placeholder or move.placeholder))
     if outcome == "skipped":
         return _skip(state, move)
     left = state.leaving([Left(move, Cause.MISSED, "the pick failed")])
-    return state.revised(left=left)
+    return state.revised(left=left, failed=(*state.failed, item))
 
 
-def _on_left(state: State, settings: Settings, item: str, outcome: str, placeholder: str) -> State:
+def _on_left(state: State, item: str, outcome: str, placeholder: str) -> State:
     """A report on an item that has left the mission."""
     entry = next((entry for entry in state.left if entry.item_id == item), None)
     if entry is None or (entry.cause is Cause.VANISHED and outcome == "started"):
@@ -101,7 +101,7 @@ def _on_left(state: State, settings: Settings, item: str, outcome: str, placehol
             return state
         raise ConflictError(f"item '{item}' was placed, and has been unloaded")
     if outcome == "placed":
-        return _place_late(state, settings, move.to(placeholder or move.placeholder))
+        return _place_late(state, move.to(placeholder or move.placeholder))
     if outcome == "started":
         raise ConflictError(f"item '{item}' was left behind at stop {move.stop}: {entry.reason}")
     return _skip(state, move) if (outcome, entry.cause) == ("skipped", Cause.VANISHED) else state
@@ -188,13 +188,13 @@ def _place(state: State, move: Move) -> State:
     return _filled(state, move).revised(_standing(state, in_turn), arm=arm)
 
 
-def _place_late(state: State, settings: Settings, move: Move) -> State:
+def _place_late(state: State, move: Move) -> State:
     """The arm has moved on since, so all pins stay, but for a step to the same placeholder."""
     facts = tuple([other for other in state.done if other.state is StepState.PLACED])
     _check_placeholder(state, move, facts)
     others = tuple([other for other in state.moves if other.item.id != move.item.id])
     state = _forgetting(state, move.item.id).but(moves=others)
-    return evicted(_filled(state, move), settings).revised()
+    return evicted(_filled(state, move)).revised()
 
 
 def _filled(state: State, move: Move) -> State:

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from typing import Any
 
-from ..costs import leg_cost
 from ..errors import InputError
 from ..model import fields
 from .settings import Settings, Warn
@@ -13,7 +12,7 @@ from .steps import Cause, Left, Move, StepState
 
 
 def update_tray(
-    state: State, settings: Settings, _warn: Warn, free: Any, full: Any, blocked: Any
+    state: State, _settings: Settings, _warn: Warn, free: Any, full: Any, blocked: Any
 ) -> State:
     """The state after the operator's word; the same object if it says nothing new."""
     said = _read(state, {"free": free, "full": full, "blocked": blocked})
@@ -40,13 +39,13 @@ def update_tray(
     if all(getattr(state, key) == value for key, value in tray.items()):
         return state
     gone = {entry.item_id for entry in unloaded}
-    return evicted(state.but(**tray), settings).revised(
+    return evicted(state.but(**tray)).revised(
         left=state.leaving(unloaded),
         failed=tuple([item for item in state.failed if item not in gone]),
     )
 
 
-def evicted(state: State, settings: Settings) -> State:
+def evicted(state: State) -> State:
     """Without steps to unusable placeholders. Nothing shows how far the arm is, so pins stay."""
     unusable, before = state.unusable(), state.pinned_before()
     taken = unusable.union([m.placeholder for m in before if m.state is not StepState.PLANNED])
@@ -58,7 +57,7 @@ def evicted(state: State, settings: Settings) -> State:
             moves.append(move)
         elif move.state is StepState.STARTED:
             moves.append(move.to(""))
-        elif "started" not in state.heard and (other := _nearest(state, settings, move, taken)):
+        elif "started" not in state.heard and (other := _nearest(state, move, taken)):
             taken.add(other)
             moves.append(move.to(other))  # Its item may be in hand, so the step keeps its turn.
     state = state.but(moves=tuple(moves))
@@ -66,15 +65,14 @@ def evicted(state: State, settings: Settings) -> State:
     return state.but(moves=state.pinned_before(held[0])) if held else state
 
 
-def _nearest(state: State, settings: Settings, move: Move, taken: set[str]) -> str:
-    """The placeholder that is cheapest to reach with this item. Empty if none takes it."""
+def _nearest(state: State, move: Move, taken: set[str]) -> str:
+    """Empty if none takes the item. By distance, since a cost function may fail or stall."""
     costs = [
-        (leg_cost(move.item.pose, placeholder.pose, settings.cost), placeholder.id)
+        (math.dist(move.item.pose.position, placeholder.pose.position), placeholder.id)
         for placeholder in state.placeholders
         if placeholder.id not in taken and placeholder.takes(move.item.type, move.stop)
     ]
-    cost, name = min(costs, default=(math.inf, ""))
-    return name if cost < math.inf else ""
+    return min(costs, default=(0.0, ""))[1]
 
 
 def block(state: State, item: str, placeholder: str) -> State:

@@ -1,6 +1,5 @@
 """What the node does while its cost function stalls or fails."""
 
-import pytest
 from caller import content, msg, pairs, srv, stop
 from diagnostic_msgs.msg import DiagnosticStatus
 
@@ -67,7 +66,6 @@ def test_latched_plan_loses_a_blocked_step_before_the_replan_ends(switched):
     assert (plans[-1].status, pairs(plans[-1].steps)) == (msg.Plan.PLANNING, kept)
 
 
-@pytest.mark.xfail(strict=True, reason="update_tray calls the cost function before it is accepted")
 def test_operators_block_stands_while_the_cost_function_fails(switched):
     caller, switches = switched
     placeholder = caller.call("add_stop", stop=THREE).plan.steps[-1].placeholder_id
