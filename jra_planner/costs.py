@@ -126,9 +126,14 @@ def build_legs(
                 fetch[i, p] = leg_cost(target, pose, cost)
                 if i < len(poses) and (allowed is None or allowed[i, p]):
                     place[i, p] = leg_cost(pose, target, cost)
-    stop, _ = _numbered([k for k, _ in sightings])
-    item, items = _numbered([item.id for _, item in sightings])
-    return Legs(first, place, fetch, stop, item, items)
+    return _legs(first, place, fetch, sightings)
+
+
+def free_legs(sightings: Sequence[Sighting], placeholders: Sequence[Placeholder]) -> Legs:
+    """Legs that cost nothing unless they are forbidden."""
+    n, m, allowed = len(sightings), len(placeholders), allowed_pairs(sightings, placeholders)
+    place = np.zeros((n, m)) if allowed is None else np.where(allowed, 0.0, np.inf)
+    return _legs(np.zeros(n), place, np.zeros((n + 1, m)), sightings)
 
 
 def allowed_pairs(
@@ -153,6 +158,12 @@ def allowed_pairs(
             is_open[p, [stops[stop] for stop in placeholder.stops if stop in stops]] = True
     by_type = accepts[:, [types[item.type] for _, item in sightings]]
     return np.ascontiguousarray((by_type & is_open[:, [stops[k] for k, _ in sightings]]).T)
+
+
+def _legs(first: Vector, place: Matrix, fetch: Matrix, sightings: Sequence[Sighting]) -> Legs:
+    stop, _ = _numbered([k for k, _ in sightings])
+    item, items = _numbered([item.id for _, item in sightings])
+    return Legs(first, place, fetch, stop, item, items)
 
 
 def _points(poses: Sequence[Pose]) -> Matrix:

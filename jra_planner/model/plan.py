@@ -11,17 +11,27 @@ Status = Literal["optimal", "feasible", "infeasible", "partial", "planning"]
 
 PROOF_TOLERANCE = 1e-6
 
+Joints = tuple[float, ...]  # Radians or metres, in the order of a plan's `joint_names`.
+_JOINTS = ("pick_joints", "place_joints")
+
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """At `stop`, pick `item` and put it into `placeholder`."""
+    """At `stop`, pick `item` and put it into `placeholder`. The joints are only for an arm."""
 
     stop: int
     item: str
     placeholder: str
+    pick_joints: Joints = ()
+    place_joints: Joints = ()
 
     def to_dict(self) -> dict[str, Any]:
-        return {"stop": self.stop, "item": self.item, "placeholder": self.placeholder}
+        data = {"stop": self.stop, "item": self.item, "placeholder": self.placeholder}
+        return data | {key: list(getattr(self, key)) for key in _JOINTS if getattr(self, key)}
+
+    def __repr__(self) -> str:
+        shown = ("stop", "item", "placeholder", *(_JOINTS if self.pick_joints else ()))
+        return f"Step({', '.join(f'{key}={getattr(self, key)!r}' for key in shown)})"
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,6 +61,7 @@ class Plan:
     left_behind: tuple[LeftBehind, ...] = ()
     revision: int = 0
     backend: str = ""  # The MIP library behind the solver, if any.
+    joint_names: tuple[str, ...] = ()  # Only for an arm. The cost is then in seconds.
 
     @property
     def gap(self) -> float | None:
@@ -65,6 +76,7 @@ class Plan:
             "left_behind": [entry.to_dict() for entry in self.left_behind],
             "revision": self.revision,
             "backend": self.backend,
+            "joint_names": list(self.joint_names),
         }
         return {
             "name": self.name,
@@ -88,7 +100,8 @@ class Plan:
             return cls(
                 name=data.get("name", ""),
                 status=data["status"],
-                steps=tuple(Step(s["stop"], s["item"], s["placeholder"]) for s in data["steps"]),
+                steps=tuple(map(_step_from_dict, data["steps"])),
+                joint_names=tuple(data.get("joint_names", ())),
                 left_behind=tuple(
                     LeftBehind(entry["stop"], entry["item"], entry["reason"])
                     for entry in data.get("left_behind", ())
@@ -99,3 +112,8 @@ class Plan:
             raise InputError(f"not a plan: {error} is missing") from None
         except TypeError:
             raise InputError(f"not a plan: {fields.shown(data)}") from None
+
+
+def _step_from_dict(data: Any) -> Step:
+    joints = [tuple(data[key]) if key in data else () for key in _JOINTS]
+    return Step(data["stop"], data["item"], data["placeholder"], *joints)

@@ -60,6 +60,10 @@ class Budget:
         if self._cancel is not None and self._cancel.is_set():
             raise CancelledError
 
+    def share(self, fraction: float) -> "Budget":
+        """A budget for one part of the work: this much of the time that remains, and no reports."""
+        return Budget(self.remaining() * fraction, self._cancel)
+
     def in_units(self, unit: float) -> "Budget":
         """The same budget, for a solver whose costs were divided by `unit`."""
         scaled = copy.copy(self)

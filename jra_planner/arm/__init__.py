@@ -1,0 +1,1 @@
+"""The arm: its chain, the postures that reach a pose, and the time between them."""
