@@ -29,6 +29,7 @@ _SERVICES = {
     "recapture_stop": Trigger,
     "solve": srv.Solve,
     "get_tray": srv.GetTray,
+    "get_arm_plan": srv.GetArmPlan,
     "get_plan": srv.GetPlan,  # Last: see Connection.shake_hands.
 }
 _log = logging.getLogger("jra_planner")
@@ -163,6 +164,16 @@ class PlannerClient:
         self._begin()
         return self._get("get_plan").plan
 
+    def get_arm_plan(self) -> msg.ArmPlan:
+        """The plan with its joint targets. Waits while a solve is under way.
+
+        Raises:
+            ConflictError: If the node has no arm.
+        """
+        self._begin()
+        late = f"The arm's plan was not ready within {self.timeout:g} s. Call get_arm_plan again"
+        return self._await_plan("get_arm_plan", self._get("get_arm_plan").plan, late)
+
     def get_placed(self) -> list[msg.Step]:
         """The steps of what the tray holds or is presumed to hold, in order."""
         self._begin()
@@ -208,18 +219,23 @@ class PlannerClient:
         return self._finished(self._get("get_plan").plan)
 
     def _finished(self, plan: msg.Plan) -> msg.Plan:
-        """The plan after an accepted change. One that is not ready would read as "done"."""
+        """The plan after an accepted change."""
         self._stamps.note_progress()
+        late = (
+            f"The change was accepted, but its plan was not ready within {self.timeout:g} s. "
+            "Call get_plan until its status is not PLANNING"
+        )
+        return self._await_plan("get_plan", plan, late)
+
+    def _await_plan(self, service: str, plan: Any, late: str) -> Any:
+        """Ask again while it is PLANNING, since its empty steps would read as "done"."""
         deadline = self._call.deadline
         self._call.deadline += RESEND_AFTER  # The last look gets time for its answer.
         while plan.status == plan.PLANNING:
             if time.monotonic() > deadline:
-                raise RosError(
-                    f"The change was accepted, but its plan was not ready within {self.timeout:g} "
-                    "s. Call get_plan until its status is not PLANNING, or lower time_limit."
-                )
+                raise RosError(f"{late}, or lower time_limit.")
             time.sleep(POLL)
-            plan = self._get("get_plan").plan
+            plan = self._get(service).plan
         if plan.cost < 0 and plan.status != plan.INFEASIBLE:  # The rest of an older plan.
             self._warn([plan.reason])
         return plan
