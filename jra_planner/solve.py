@@ -6,13 +6,24 @@ import time
 
 import numpy as np
 
+from .arm.arm import Arm
 from .costs import CostFunction, build_legs, leg_cost, sightings_of
+from .errors import InputError
+from .model import fields
 from .model.plan import PROOF_TOLERANCE, Plan, Status, Step
 from .model.problem import Problem
 from .solvers import load_solver
 from .solvers.checking import run_checked
 from .solvers.contract import Budget
 from .solvers.kernels.matching import match, shortage
+from .solvers.with_arm.choice import (
+    FIRST_SHARE,
+    OUT_OF_REACH,
+    OVER_POSTURES,
+    ArmProblem,
+    Choice,
+    check_tray,
+)
 
 UNREACHABLE = "every route needs a leg that the cost function calls unreachable"
 
@@ -22,58 +33,101 @@ def solve(
     solver: str = "auto",
     time_limit: float | None = None,
     cost: CostFunction | None = None,
+    *,
+    arm: Arm | None = None,
 ) -> Plan:
     """Plan the shortest route, or prove that there is none.
 
-    After `time_limit` seconds the best plan so far is returned, with a lower bound. `cost` prices
-    the move from one `Pose` to another; it may be asymmetric, and infinite for "unreachable".
+    Args:
+        problem: The items at their stops, and the placeholders.
+        solver: "auto", "gurobi", "mip", "paper", "shaking" or "greedy".
+        time_limit: Seconds after which the best plan so far is returned, with a lower bound.
+        cost: Prices the move from one `Pose` to another, in place of metres. It may be
+            asymmetric, and infinite for "unreachable".
+        arm: Plan in seconds for this arm, from its home and back, with joints for each step.
+
+    Returns:
+        The plan. If there is none, its status is "infeasible" and its reason says why.
+
+    Raises:
+        InputError: If an argument is malformed, the cost function fails, or a placeholder is out
+            of the arm's reach.
+        SolverError: If the solver is missing, or gives no answer.
     """
     began = time.perf_counter()
     if time_limit is not None:
         load_fully(solver)  # Else the first call would spend its limit on loading.
     budget = Budget(time_limit)
     budget.began = began
-    return solve_within(problem, solver, budget, cost)
+    return solve_within(problem, solver, budget, cost, arm)
 
 
-def solve_within(problem: Problem, solver: str, budget: Budget, cost: CostFunction | None) -> Plan:
+def solve_within(
+    problem: Problem, solver: str, budget: Budget, cost: CostFunction | None, arm: Arm | None = None
+) -> Plan:
     """`solve` for callers that cancel it or follow its progress."""
     load_solver(solver)  # An unknown name is refused even if there is nothing to solve.
+    sightings, placeholders, task = sightings_of(problem), problem.placeholders, None
+    names = () if arm is None else arm.joint_names
 
     def infeasible(reason: str) -> Plan:
-        return Plan(problem.name, "infeasible", None, None, budget.elapsed(), solver, (), reason)
+        seconds = budget.elapsed()
+        return Plan(
+            problem.name, "infeasible", None, None, seconds, solver, (), reason, joint_names=names
+        )
 
-    sightings = sightings_of(problem)
+    if arm is not None:
+        check_arm(arm, cost)
+        check_tray(arm, placeholders)
     if not sightings:
-        direct = leg_cost(problem.start, problem.goal, cost)
+        direct = 0.0 if arm else leg_cost(problem.start, problem.goal, cost)
         if direct == math.inf:
             return infeasible(UNREACHABLE)
         status = status_of(solver, direct, direct)
-        return Plan(problem.name, status, direct, direct, budget.elapsed(), solver)
+        return Plan(
+            problem.name, status, direct, direct, budget.elapsed(), solver, joint_names=names
+        )
 
-    placeholders = problem.placeholders
-    legs = build_legs(
-        problem.start, sightings, placeholders, problem.goal, cost, budget.raise_if_cancelled
-    )
+    if arm is None or not placeholders:
+        legs = build_legs(
+            problem.start, sightings, placeholders, problem.goal, cost, budget.raise_if_cancelled
+        )
+    else:
+        task = ArmProblem(arm.postures, arm.home, sightings, placeholders, budget)
+        if lost := task.out_of_reach():
+            return infeasible(f"item {fields.listed(list(map(repr, lost)))} is {OUT_OF_REACH}")
+        legs = task.legs
     if reason := shortage(legs, sightings, placeholders):
         return infeasible(reason)
-    total, result = run_checked(solver, legs, budget)
+    total, result = run_checked(solver, legs, budget.share(FIRST_SHARE) if task else budget)
     if result.route is None:
         return infeasible(UNREACHABLE)
+    choice = Choice(result.route, [((), ())] * legs.picks, total, result.bound)
+    if task is not None:
+        choice = task.choose(choice.route, choice.bound, solver)
     steps = [
-        Step(sightings[i][0], sightings[i][1].id, placeholders[p].id)
-        for i, p in zip(result.route.order.tolist(), result.route.via.tolist(), strict=True)
+        Step(sightings[i][0], sightings[i][1].id, placeholders[p].id, pick, place)
+        for i, p, pick, place in choice.steps()
     ]
     return Plan(
         name=problem.name,
-        status=status_of(solver, total, result.bound),
-        cost=total,
-        lower_bound=result.bound,
+        status=status_of(solver, choice.cost, choice.bound),
+        cost=choice.cost,
+        lower_bound=choice.bound,
         solver=solver,
         steps=tuple(steps),
+        reason=OVER_POSTURES if task else "",
         backend=result.backend,
+        joint_names=names,
         solve_time=budget.elapsed(),
     )
+
+
+def check_arm(arm: object, cost: CostFunction | None) -> None:
+    if not isinstance(arm, Arm):
+        raise InputError(f"arm: expected a jra_planner.Arm, got {fields.shown(arm)}")
+    if cost is not None:
+        raise InputError("an arm and a cost function both price the legs. Give only one of them.")
 
 
 def status_of(solver: str, cost: float, bound: float) -> Status:

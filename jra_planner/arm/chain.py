@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # Of floats. The tables of times have single precision.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +44,7 @@ class Chain:
         for k, (i, j) in enumerate([(1, 2), (2, 0), (0, 1)]):
             columns[..., k] = axes[..., i] * levers[..., j] - axes[..., j] * levers[..., i]
         columns[..., 3:] = axes
-        for k in np.flatnonzero(self.is_prismatic):
+        for k in np.flatnonzero(self.is_prismatic).tolist():
             columns[k, :, :3], columns[k, :, 3:] = axes[k], 0.0
         return columns.transpose(1, 0, 2)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -18,7 +19,7 @@ class Timing:
         v, a = self.speed, self.acceleration
         return np.where(distances < v * v / a, 2 * np.sqrt(distances / a), distances / v + v / a)
 
-    def path(self, postures: Sequence[Sequence[float]]) -> float:
+    def path(self, postures: Sequence[Any]) -> float:
         return float(self.of_joints(np.abs(np.diff(postures, axis=0))).max(axis=1).sum())
 
     def between(self, origins: Array, targets: Array) -> Array:

@@ -205,7 +205,7 @@ class Driver:
 
 def _is_quick(state: State, settings: Settings) -> bool:
     """Decided before the solve, so that no work is begun here and then thrown away."""
-    if settings.solver != "auto" or settings.cost is not None:
+    if settings.solver != "auto" or settings.cost is not None or settings.arm is not None:
         return False
     sightings = sum(map(len, state.stops))
     if sightings * len(state.placeholders) > QUICK_PAIRS or sightings > QUICK_ITEMS:

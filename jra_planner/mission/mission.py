@@ -5,6 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from ..arm.arm import Arm
 from ..costs import CostFunction
 from ..model.plan import Plan, Step
 from ..model.pose import Pose
@@ -37,9 +38,10 @@ class Mission:
         journal: A file that has each change before its call returns. A mission found in it is
             resumed, unless `mission_id` names another.
         match_distance: Metres within which a rescanned item with no id is the same item.
+        arm: Plan in seconds for this arm. Its home replaces `start` and `goal`.
 
     Raises:
-        InputError: If an argument is malformed.
+        InputError: If an argument is malformed, or a placeholder is out of the arm's reach.
         JournalError: If the journal is damaged, in use, or for another tray.
     """
 
@@ -57,8 +59,9 @@ class Mission:
         unreported_steps: str = "placed",
         journal: str | os.PathLike[str] | None = None,
         match_distance: float = MATCH_DISTANCE,
+        arm: Arm | None = None,
     ) -> None:
-        settings = Settings(solver, time_limit, cost, unreported_steps, match_distance)
+        settings = Settings(solver, time_limit, cost, unreported_steps, match_distance, arm=arm)
         state = new_state(placeholders, start, goal, mission_id, expected_items)
         if time_limit is not None:
             load_fully(solver)

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model import fields
-from ..model.plan import Plan
+from ..model.plan import Joints, Plan
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, read_items, read_placeholders
 from .state import Caveat, Standing, State
@@ -16,10 +16,11 @@ _TEXTS = ("mission_id", "metric", "opening")
 _COUNTS = ("expected_items", "revision")
 _NAMES = ("closed", "failed", "heard", "blocked", "full", "doubtful", "receipts")
 _POSES = ("start", "goal", "arm")
+_JOINTS = ("pick_joints", "place_joints")
 
 
 def state_to_dict(state: State) -> dict[str, Any]:
-    plain = (*_TEXTS, *_COUNTS, *_NAMES, "reached", "serials", "finished")
+    plain = (*_TEXTS, *_COUNTS, *_NAMES, "reached", "serials", "finished", "joints")
     return {
         **{key: getattr(state, key) for key in plain},
         **{key: getattr(state, key).to_data() for key in _POSES},
@@ -50,6 +51,7 @@ def state_from_dict(data: dict[str, Any]) -> State:
         standing=Standing(data["standing"]),
         caveat=Caveat[fields.string(data["caveat"]).upper()],
         finished=tuple([(fields.string(a), fields.string(b)) for a, b in data["finished"]]),
+        joints=_joints(data, "joints"),
         **values,
     )
     _check(state)
@@ -104,6 +106,7 @@ def _move_to_dict(move: Move) -> dict[str, Any]:
         "item": move.item.to_dict(),
         "placeholder": move.placeholder,
         "state": move.state.value,
+        **{key: getattr(move, key) for key in _JOINTS if getattr(move, key)},
     }
 
 
@@ -113,4 +116,9 @@ def _move_from_dict(data: dict[str, Any]) -> Move:
         Item.from_dict(data["item"]),
         fields.string(data["placeholder"]),
         StepState(data["state"]),
+        *[_joints(data, key) for key in _JOINTS],
     )
+
+
+def _joints(data: dict[str, Any], key: str) -> Joints:
+    return fields.each(data.get(key, ()), float)

@@ -3,10 +3,11 @@
 import math
 from dataclasses import replace
 
-from ..costs import leg_cost
 from ..model.plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
 from ..solve import UNREACHABLE, status_of
 from ..solvers.contract import Budget
+from ..solvers.with_arm.choice import OVER_POSTURES
+from .pins import with_valid_pins
 from .routing import Routing, route_after, route_cost
 from .settings import Settings
 from .state import Caveat, Standing, State, published
@@ -19,10 +20,10 @@ def replan(state: State, settings: Settings, budget: Budget) -> State:
         return _rechecked(state, settings, budget)
     routing = _carried_over(state, settings)
     if routing is None:
-        state = _without_unreachable_pins(state, settings)
+        state = with_valid_pins(state, settings)
         routing = _solved(state, settings, budget)
     return state.but(
-        plan=_plan_of(state, routing, route_cost(state, routing.moves, settings), budget),
+        plan=_plan_of(state, routing, settings, budget),
         moves=_as_published(state, routing.moves),
         standing=Standing.CURRENT,
         caveat=routing.caveat,
@@ -64,6 +65,7 @@ def stopgap(state: State, cause: str) -> State:
         reason=f"replanning failed, and is tried again each second: {cause}",
         left_behind=(*state.left_behind(), *left.values()),
         revision=state.revision,
+        joint_names=state.plan.joint_names if state.plan else (),
     )
     return state.but(plan=plan, moves=_as_published(state, moves), standing=Standing.STOPGAP)
 
@@ -80,7 +82,8 @@ def _as_published(state: State, moves: tuple[Move, ...]) -> tuple[Move, ...]:
     )
 
 
-def _plan_of(state: State, routing: Routing, cost: float, budget: Budget) -> Plan:
+def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget) -> Plan:
+    cost, arm = route_cost(state, routing.moves, settings), settings.arm
     bound = min(cost, max(0.0, cost - routing.slack))
     is_hedged = routing.caveat is Caveat.HEDGED
     status: Status = "feasible" if is_hedged else status_of(routing.solver, cost, bound)
@@ -100,10 +103,13 @@ def _plan_of(state: State, routing: Routing, cost: float, budget: Budget) -> Pla
         solve_time=budget.elapsed(),
         solver=routing.solver,
         steps=tuple([move.to_step() for move in published(routing.moves)]),
-        reason=reason,
+        reason="; ".join(filter(None, [reason, OVER_POSTURES]))
+        if arm and routing.moves
+        else reason,
         left_behind=state.left_behind() + routing.left,
         revision=state.revision,
         backend=routing.backend,
+        joint_names=arm.joint_names if arm else (),
     )
 
 
@@ -127,6 +133,8 @@ def _rechecked(state: State, settings: Settings, budget: Budget) -> State:
     """The resumed plan if its cost and bound still hold, and otherwise a new revision."""
     fresh = replan(state.revised(moves=state.pinned_before()), settings, budget)
     old, new = state.plan, fresh.plan
+    if settings.arm or (old and old.joint_names):
+        return fresh  # Equal times would not show that the old joints still serve.
     if old and new and old.cost is not None and new.lower_bound is not None:
         margin = PROOF_TOLERANCE * old.cost
         if (
@@ -136,24 +144,3 @@ def _rechecked(state: State, settings: Settings, budget: Budget) -> State:
         ):
             return state.but(standing=Standing.CURRENT, metric=settings.metric)
     return fresh
-
-
-def _without_unreachable_pins(state: State, settings: Settings) -> State:
-    """A pin that the costs forbid cannot stay. It may be done, so its placeholder is in doubt."""
-    if settings.cost is None:
-        return state
-    at, moves, doubtful = state.arm, [], []
-    for move in state.kept():
-        if move.placeholder:
-            target = state.placeholder(move.placeholder).pose
-            legs = [(move.item.pose, target)]
-            legs += [] if move.state is StepState.STARTED else [(at, move.item.pose)]
-            if all(leg_cost(a, b, settings.cost) < math.inf for a, b in legs):
-                at = target
-            elif move.state is StepState.STARTED:
-                move = move.to("")
-            else:
-                doubtful += [] if state.heard or move.stop > state.reached else [move.placeholder]
-                continue
-        moves.append(move)
-    return state.but(moves=tuple(moves), doubtful=(*state.doubtful, *doubtful))

@@ -45,8 +45,9 @@ def report_step(
         state = _arrived(state, settings, warn, open_move.stop)
     if outcome == "pick_failed":
         state = _past(state, item)
-        arm = state.arm if state.kept() else open_move.item.pose
-        return state.revised(failed=(*state.failed, item), arm=arm)
+        if not state.kept():
+            state = state.but(arm=open_move.item.pose, joints=open_move.pick_joints)
+        return state.revised(failed=(*state.failed, item))
     move = open_move.to(placeholder or open_move.placeholder)
     return _start(state, move) if outcome == "started" else _place(state, move)
 
@@ -184,8 +185,7 @@ def _place(state: State, move: Move) -> State:
         state = _forgetting(state, move.item.id).but(moves=state.moves[1:])
     else:
         state = _past(state, move.item.id, move.placeholder)
-    arm = state.placeholder(move.placeholder).pose
-    return _filled(state, move).revised(_standing(state, in_turn), arm=arm)
+    return _filled(state, move).after(move).revised(_standing(state, in_turn))
 
 
 def _place_late(state: State, move: Move) -> State:

@@ -71,7 +71,7 @@ def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, .
             # After a failed pick, the executor may have gone on without another word.
             at_front &= item.id in state.failed and not state.heard
             if item.type == move.item.type:
-                moves.append(Move(move.stop, item, move.placeholder, move.state))
+                moves.append(replace(move, item=item))
         elif at_front and move.state is StepState.PINNED:
             presumed.append(move.now(StepState.PRESUMED))
         else:
@@ -83,7 +83,7 @@ def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, .
             f"Gone from the table, so presumed placed: {fields.listed(steps)}. "
             "If that is wrong, report them skipped or call update_tray."
         )
-        state = state.but(arm=state.placeholder(presumed[-1].placeholder).pose)
+        state = state.after(presumed[-1])
     if vanished:
         names = [move.item.id for move in vanished]
         warn(f"No longer seen, so taken out of the plan: {fields.listed(names)}.")

@@ -10,7 +10,8 @@ from ..model.plan import LeftBehind
 from ..solvers.checking import run_checked
 from ..solvers.contract import Budget, Result
 from ..solvers.kernels.matching import item_fits, match
-from .look_ahead.hedging import hedged_legs
+from ..solvers.with_arm.choice import FIRST_SHARE, OUT_OF_REACH, ArmProblem, Choice
+from .look_ahead.hedging import Charges, charges_for
 from .settings import Settings
 from .state import Caveat, State, published
 from .steps import Move, StepState
@@ -38,41 +39,55 @@ def route_after(
     passed = _passed(state, fixed)
     if not sightings or not free:
         return Routing(fixed, left=_left_behind(state, passed + sightings, fixed, used, set()))
-    arm = state.placeholder(published(homed)[-1].placeholder).pose if homed else state.arm
-    legs = build_legs(arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled)
-    if held:
-        legs.first[1:] = np.inf
-
-    is_stuck = bool(held) and legs.place[0].min() == np.inf
+    start, task = state.after(published(homed)[-1]) if homed else state, None
+    if settings.arm is not None:
+        in_hand = held[0].pick_joints if held else None
+        task = ArmProblem(settings.arm.postures, start.joints, sightings, free, budget, in_hand)
+        legs = task.legs
+    else:
+        legs = build_legs(
+            start.arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled
+        )
+        if held:
+            legs.first[1:] = np.inf
+    if held and legs.place[0].min() == np.inf:
+        legs = replace(legs, picks=0)
     legs, total, result, solver = _place_most(
-        replace(legs, picks=0) if is_stuck else legs, settings, budget
+        legs, settings, budget.share(FIRST_SHARE) if task else budget
     )
-    route, caveat = result.route, Caveat.NONE
-    if route is not None and legs.picks == legs.item.max() + 1:
-        hedged = hedged_legs(state, legs, route, free, settings, budget)
-        if hedged is not None:
-            hedged_total, other = run_checked(solver, hedged, budget)
-            if other.route is not None and hedged_total < hedged.cost(route):
-                route, caveat, total = other.route, Caveat.HEDGED, legs.cost(other.route)
+    steps, slack, caveat = [], 0.0, Caveat.NONE
+    if result.route is not None:
+        choice = Choice(result.route, [((), ())] * legs.picks, total, result.bound)
+        charges = charges_for(state, legs, choice.route, free, settings, budget)
+        if charges and (hedged := _hedged(choice, legs, task, charges, solver, budget)):
+            choice, caveat = hedged, Caveat.HEDGED
+        elif task is not None:
+            choice = task.choose(choice.route, choice.bound, solver)
+        steps, slack = choice.steps(), choice.cost - choice.bound
 
-    steps = list(zip(route.order.tolist(), route.via.tolist(), strict=True)) if route else []
-    homes = {i: free[p].id for i, p in steps if i < len(held)}
-    moves = (
-        *homed,
-        *[move.to(homes.get(i, "")) for i, move in enumerate(held)],
-        *[Move(sightings[i][0], sightings[i][1], free[p].id) for i, p in steps if i >= len(held)],
-    )
+    new = {
+        i: Move(sightings[i][0], sightings[i][1], free[p].id, StepState.PLANNED, pick, place)
+        for i, p, pick, place in steps
+    }
+    rehomed = [new.pop(i, move).now(move.state) for i, move in enumerate(held)]
+    moves = (*homed, *rehomed, *new.values())
     left: tuple[LeftBehind, ...] = ()
     if passed or len(steps) <= legs.item.max():
         fitting = legs.place.min(axis=1) < np.inf
         placeable = {item.id for (_, item), fits in zip(sightings, fitting, strict=True) if fits}
-        left = _left_behind(state, passed + sightings, moves, used, placeable)
-    slack = total - result.bound if route else 0.0
+        lost = task.out_of_reach() if task else []
+        left = tuple(
+            replace(entry, reason=OUT_OF_REACH) if entry.item in lost else entry
+            for entry in _left_behind(state, passed + sightings, moves, used, placeable)
+        )
     return Routing(moves, slack, solver, left, caveat, result.backend)
 
 
 def route_cost(state: State, moves: Sequence[Move], settings: Settings) -> float:
     """From where the arm is, through the published ones of these steps, to the goal."""
+    if (arm := settings.arm) is not None:
+        path = [j for move in published(moves) for j in (move.pick_joints, move.place_joints)]
+        return arm.postures.timing.path([state.joints or arm.home, *path, arm.home])
     poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
     at, total = state.arm, 0.0
     for move in published(moves):
@@ -80,6 +95,24 @@ def route_cost(state: State, moves: Sequence[Move], settings: Settings) -> float
         at = poses[move.placeholder]
         total += leg_cost(move.item.pose, at, settings.cost)
     return total + leg_cost(at, state.goal, settings.cost)
+
+
+def _hedged(
+    choice: Choice,
+    legs: Legs,
+    task: ArmProblem | None,
+    charges: Charges,
+    solver: str,
+    budget: Budget,
+) -> Choice | None:
+    """The best choice under look-ahead's charges. None if it is the same."""
+    if task is not None:
+        return task.hedged(choice.route, choice.bound, *charges)
+    charged = charges.on(legs)
+    total, result = run_checked(solver, charged, budget)
+    if result.route is None or total >= charged.cost(choice.route):
+        return None
+    return choice._replace(route=result.route, cost=legs.cost(result.route))
 
 
 def _candidates(state: State, fixed: tuple[Move, ...]) -> list[Sighting]:

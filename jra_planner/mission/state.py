@@ -9,7 +9,7 @@ from typing import Any, Literal
 from ..costs import Sighting
 from ..errors import UnknownIdError
 from ..model import fields
-from ..model.plan import LeftBehind, Plan
+from ..model.plan import Joints, LeftBehind, Plan
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, read_placeholders
 from .steps import Cause, Left, Move, StepState
@@ -57,6 +57,7 @@ class State:
     arm: Pose  # Where the last finished step left it.
     expected_items: int = 0
     revision: int = 0
+    joints: Joints = ()  # Those at `arm`, if there is an arm and they are known.
 
     reached: int = -1
     stops: tuple[tuple[Item, ...], ...] = ()  # The open ones, from `first_open` on.
@@ -98,6 +99,10 @@ class State:
             if placeholder.id == name:
                 return placeholder
         raise UnknownIdError(f"the tray has no placeholder {fields.shown(name)}")
+
+    def after(self, move: Move) -> "State":
+        """With the arm at this step's placeholder."""
+        return self.but(arm=self.placeholder(move.placeholder).pose, joints=move.place_joints)
 
     def unusable(self) -> set[str]:
         return {*self.blocked, *self.full, *self.doubtful, *[m.placeholder for m in self.done]}

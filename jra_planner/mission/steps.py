@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from ..model.plan import LeftBehind, Step
+from ..model.plan import Joints, LeftBehind, Step
 from ..model.problem import Item
 
 
@@ -23,17 +23,23 @@ class Move:
     item: Item
     placeholder: str  # Empty while an item that may be in hand has none.
     state: StepState = StepState.PLANNED
+    pick_joints: Joints = ()  # Only for an arm. A replan checks them before they are published.
+    place_joints: Joints = ()
 
     def to_step(self) -> Step:
-        return Step(self.stop, self.item.id, self.placeholder)
+        return Step(self.stop, self.item.id, self.placeholder, self.pick_joints, self.place_joints)
 
     def now(self, state: StepState) -> "Move":
-        return self if state is self.state else Move(self.stop, self.item, self.placeholder, state)
+        if state is self.state:
+            return self
+        return Move(
+            self.stop, self.item, self.placeholder, state, self.pick_joints, self.place_joints
+        )
 
     def to(self, placeholder: str) -> "Move":
         if placeholder == self.placeholder:
             return self
-        return Move(self.stop, self.item, placeholder, self.state)
+        return Move(self.stop, self.item, placeholder, self.state, self.pick_joints)
 
 
 class Cause(Enum):
@@ -52,7 +58,8 @@ class Left:
     reason: str = ""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "move", self.move.now(StepState.PLANNED))
+        move = self.move
+        object.__setattr__(self, "move", Move(move.stop, move.item, move.placeholder))
 
     @property
     def item_id(self) -> str:

@@ -1,6 +1,7 @@
 """What a new, corrected or reached stop does to a mission."""
 
 import hashlib
+from dataclasses import replace
 from typing import Any
 
 from ..errors import ConflictError
@@ -68,14 +69,14 @@ def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
         if move.stop >= index:
             moves.append(move)
         elif move.state is StepState.STARTED and not move.placeholder:  # It came along in the hand.
-            moves.append(Move(index, move.item, "", move.state))
+            moves.append(replace(move, stop=index))
         elif _may_be_done(state, settings, move):
             presumed.append(move.now(StepState.PRESUMED))
         else:
             missed.append(move)
     done = (*state.done, *presumed)
     guesses = {move.item.id for move in done if move.state is StepState.PRESUMED}
-    return state.but(
+    return (state.after(presumed[-1]) if presumed else state).but(
         reached=index,
         stops=state.stops[count:],
         serials=state.serials[count:],
@@ -85,7 +86,6 @@ def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
         # So that a resent failure cannot empty a placeholder that the next attempt filled.
         failed=tuple([item for item in state.failed if item in guesses]),
         left=state.leaving(_left_at_close(state, index, missed, [*presumed, *moves])),
-        arm=state.placeholder(presumed[-1].placeholder).pose if presumed else state.arm,
     )
 
 

@@ -8,12 +8,14 @@ next item stands in for the leg to the goal.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from ...costs import Legs, Route, build_legs
+from ...costs import Legs, Route, Vector, build_legs
 from ...model.problem import Placeholder
 from ...solvers.contract import Budget
+from ...solvers.with_arm.choice import ArmProblem
 from ..settings import Settings
 from ..state import State
 from ..steps import Cause
@@ -21,6 +23,7 @@ from .scenarios import sample_items
 
 SCENARIOS = 32
 POOL = 48  # Sampled items that the scenarios draw from. Only these meet the cost function.
+ARM_POOL = 16  # Each costs an arm its inverse kinematics.
 STOP_SIZE = 4
 # At full price the known items give way too far, since prices hold only for the last one taken.
 DAMPING = 0.7
@@ -28,16 +31,25 @@ WORK = 30_000  # Items times placeholders, over all scenarios.
 MAX_WORK = 100_000  # The same for a single scenario; a larger mission is not hedged.
 
 
-def hedged_legs(
+class Charges(NamedTuple):
+    prices: Vector  # For using each placeholder.
+    onward: Vector  # For ending at it, in place of the leg to the goal.
+
+    def on(self, legs: Legs) -> Legs:
+        fetch = np.vstack([legs.fetch[:-1], self.onward])
+        return replace(legs, place=legs.place + self.prices, fetch=fetch)
+
+
+def charges_for(
     state: State,
     legs: Legs,
     route: Route,
     free: Sequence[Placeholder],
     settings: Settings,
     budget: Budget,
-) -> Legs | None:
-    """Legs whose best route allows for the items still expected. None if there is no need."""
-    if not state.expected_items or settings.solver == "greedy":
+) -> Charges | None:
+    """Charges that make a route allow for the items still expected. None if there is no need."""
+    if not state.expected_items or settings.solver == "greedy" or legs.picks <= legs.item.max():
         return None
     from ...solvers.auto.small_stops.search import Best, solve_small_stops
 
@@ -53,13 +65,16 @@ def hedged_legs(
     if unseen <= 0 or size * len(free) > MAX_WORK:
         return None
 
-    random = np.random.default_rng(0)
-    items = sample_items(seen[-POOL:], state.placeholders, POOL, random)
+    random, arm = np.random.default_rng(0), settings.arm
+    items = sample_items(seen[-POOL:], state.placeholders, ARM_POOL if arm else POOL, random)
     next_stop, stops_left = state.first_open + len(state.stops), -(-unseen // STOP_SIZE)
     sightings = [(next_stop + k % stops_left, item) for k, item in enumerate(items)]
-    pool = build_legs(
-        state.arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled
-    )
+    if arm is not None:
+        pool = ArmProblem(arm.postures, arm.home, sightings, free, budget).legs
+    else:
+        pool = build_legs(
+            state.arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled
+        )
     usable = np.flatnonzero(
         (pool.place.min(axis=1) < np.inf) & (pool.fetch[:-1].min(axis=1) < np.inf)
     )
@@ -88,8 +103,7 @@ def hedged_legs(
     if not all_prices:
         return None
     onward = np.where(legs.fetch[-1] < np.inf, np.mean(onward_legs, axis=0), np.inf)
-    charged = legs.place + DAMPING * np.mean(all_prices, axis=0)
-    return replace(legs, place=charged, fetch=np.vstack([legs.fetch[:-1], onward]))
+    return Charges(DAMPING * np.mean(all_prices, axis=0), onward)
 
 
 def _small_stops(known: list[int], unseen: int) -> np.ndarray:

@@ -6,7 +6,6 @@ import numpy as np
 
 from ...costs import Indices, Legs, Route, Vector
 from ..contract import Budget
-from ..kernels.assignment import assign_rows
 from .graph import Graph, Motion
 
 GAIN = 1e-5  # Seconds. Less is rounding.
@@ -30,6 +29,8 @@ def reassigned(graph: Graph, motion: Motion) -> tuple[Motion, Vector]:
 
     Also returns the placeholders' prices in the last assignment.
     """
+    from ..kernels.assignment import assign_rows  # It loads numba, which clients never need.
+
     while True:
         order = motion.route.order
         rows = graph.between[order, motion.picks]

@@ -1,15 +1,18 @@
 """One problem for an arm: from its poses to a route with joints, a cost and a bound."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
+from ...arm.arm import Arm
 from ...arm.chain import Array
 from ...arm.postures import Postures, matrices_of
 from ...costs import Legs, Route, Sighting, Vector, free_legs
-from ...model.plan import Joints
-from ...model.problem import Placeholder
+from ...errors import InputError
+from ...model import fields
+from ...model.plan import Joints, Plan
+from ...model.problem import Placeholder, Problem
 from ..checking import run_checked
 from ..contract import Budget
 from .alternation import improved
@@ -19,18 +22,23 @@ from .search import bounded, explored
 
 # Shares of the time that remains.
 FIRST_SHARE, LATER_SHARE = 0.4, 0.3
+OVER_POSTURES = "the bound holds over the postures that were found"
+OUT_OF_REACH = "out of the arm's reach"
 
 
-@dataclass(frozen=True, slots=True)
-class Choice:
+class Choice(NamedTuple):
     route: Route
     joints: list[tuple[Joints, Joints]]  # For each step, at the pick and at the placing.
     cost: float
     bound: float
 
+    def steps(self) -> list[tuple[int, int, Joints, Joints]]:
+        order, via = self.route.order.tolist(), self.route.via.tolist()
+        return [(i, p, *joints) for i, p, joints in zip(order, via, self.joints, strict=True)]
+
 
 class ArmProblem:
-    """From the joints `start` to home. If `held`, those are the first sighting's, which goes first."""
+    """From the joints `start` to home. Given `held`, the first sighting goes first, with those."""
 
     def __init__(
         self,
@@ -44,6 +52,7 @@ class ArmProblem:
         self._postures, self._budget = postures, budget
         self._ends = np.array(start), postures.home
         self._poses = [item.pose for _, item in sightings], [entry.pose for entry in placeholders]
+        self._ids = [item.id for _, item in sightings]
         most = postures_each(len(sightings), len(placeholders))
         self._at_items, self._at_tray = (
             [own[:most] for own in postures.of(poses, budget.raise_if_cancelled)]
@@ -61,18 +70,21 @@ class ArmProblem:
         """Each leg at its best postures, so that a bound on their routes holds for the arm."""
         return self._graph.cheapest_legs
 
-    def followed(self, route: Route, bound: float) -> Choice:
-        """The route as it is, each posture the quickest to reach from the last."""
-        path = [self._ends[0]]
-        for i, p in zip(route.order.tolist(), route.via.tolist(), strict=True):
-            for choices in self._at_items[i], self._at_tray[p]:
-                path.append(
-                    choices[self._postures.timing.between(path[-1][None], choices).argmin()]
-                )
-        return self._choice(route, np.array(path[1:]), bound)
+    def out_of_reach(self) -> list[str]:
+        """The items that have no posture at any of their stops."""
+        reached = {item for item, own in zip(self._ids, self._at_items, strict=True) if len(own)}
+        return [item for item in dict.fromkeys(self._ids) if item not in reached]
 
-    def best(self, route: Route, bound: float) -> Choice:
-        """The quickest motion that is found, from a route over `legs` and its bound."""
+    def choose(self, route: Route, bound: float, solver: str) -> Choice:
+        """From a solver's route over `legs` and its bound. `greedy` stays greedy."""
+        return self._followed(route, bound) if solver == "greedy" else self._best(route, bound)
+
+    def _followed(self, route: Route, bound: float) -> Choice:
+        steps = zip(route.order.tolist(), route.via.tolist(), strict=True)
+        layers = [own for i, p in steps for own in (self._at_items[i], self._at_tray[p])]
+        return self._choice(route, _quickest_in_turn(self._postures, self._ends[0], layers), bound)
+
+    def _best(self, route: Route, bound: float) -> Choice:
         graph = self._graph.with_picks(len(route.order))
         motion, bound, prices = explored(graph, route, bound, self._route, self._budget)
         if self._postures.is_redundant and not self._budget.spent():
@@ -81,7 +93,7 @@ class ArmProblem:
             bound = run_checked("auto", graph.cheapest_legs, self._budget.share(0.8))[1].bound
         motion, bound = bounded(graph, motion, bound, prices, self._budget)
         choice = self._choice(motion.route, graph.joints_of(motion), bound)
-        return replace(choice, bound=choice.cost) if bound >= motion.seconds else choice
+        return choice._replace(bound=choice.cost) if bound >= motion.seconds else choice
 
     def hedged(self, route: Route, bound: float, prices: Vector, onward: Vector) -> Choice:
         """The same with look-ahead's charges. The cost leaves them out."""
@@ -123,3 +135,32 @@ class ArmProblem:
         cost = self._postures.timing.path([self._ends[0], *joints, self._ends[1]])
         rows = [tuple(row) for row in joints.tolist()]
         return Choice(route, list(zip(rows[0::2], rows[1::2], strict=True)), cost, min(bound, cost))
+
+
+def check_tray(arm: Arm, placeholders: Sequence[Placeholder]) -> None:
+    """Find the tray's postures, which are then remembered. Raises if one has none."""
+    found = arm.postures.of([placeholder.pose for placeholder in placeholders])
+    if names := [repr(p.id) for p, own in zip(placeholders, found, strict=True) if not len(own)]:
+        raise InputError(
+            f"placeholder {fields.listed(names)} is {OUT_OF_REACH}. Move it or take it out of "
+            "the tray, or check arm.grasp, arm.clearance and arm.obstacles."
+        )
+
+
+def seconds_for(arm: Arm, problem: Problem, plan: Plan) -> float:
+    """The time of a plan made without the arm, each posture the quickest to reach from the last."""
+    items = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
+    tray = {placeholder.id: placeholder for placeholder in problem.placeholders}
+    poses = [e.pose for s in plan.steps for e in (items[s.stop, s.item], tray[s.placeholder])]
+    postures, layers = arm.postures, arm.postures.of(poses)
+    if not all(map(len, layers)):
+        return np.inf
+    path = _quickest_in_turn(postures, postures.home, layers)
+    return postures.timing.path([arm.home, *path, arm.home])
+
+
+def _quickest_in_turn(postures: Postures, start: Array, layers: Sequence[Array]) -> Array:
+    path = [start]
+    for choices in layers:
+        path.append(choices[postures.timing.between(path[-1][None], choices).argmin()])
+    return np.array(path[1:])
