@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
+from .arm.arm import Arm
 from .errors import (
     ConflictError,
     FrameError,
@@ -29,6 +30,7 @@ _import_hook.install()
 
 __version__ = "0.1.0"
 __all__ = [
+    "Arm",
     "ConflictError",
     "FrameError",
     "InputError",

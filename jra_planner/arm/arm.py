@@ -1,10 +1,143 @@
 """An arm as the user describes it."""
 
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import fields
+from . import values
+from .chain import Array, Chain
 from .postures import Postures
+
+if TYPE_CHECKING:
+    from .collisions import Collisions
+
+SYMMETRY = 36
+_FROM_ABOVE = {"rpy": (math.pi, 0.0, 0.0)}
 
 
 class Arm:
-    joint_names: tuple[str, ...]
-    home: tuple[float, ...]
-    postures: Postures
-    fingerprint: str
+    """A serial arm, which makes plans count seconds and name joint values.
+
+    Lengths are in metres and angles in radians. One arm may serve many plans and threads.
+
+    Args:
+        urdf: A URDF or xacro file, as a path or package://, or the URDF's text.
+        tip: The link that grasps.
+        home: The joint values at the start and the end, from the base to the tip.
+        base_frame: The link in whose frame all poses are.
+        velocity_scale: A share of the speed limits: one number, or one for each joint. By
+            default the factor in `joint_limits`, or else 1.
+        acceleration: One number, or one for each joint. By default that in `joint_limits`, or
+            else what takes a joint to its speed limit in half a second.
+        joint_limits: MoveIt's joint_limits.yaml.
+        grasp: The tip's pose in the item's or placeholder's frame, as "xyz" and "rpy". By default
+            at its origin, from above.
+        symmetry: The grasp may be turned about that frame's z by multiples of 360° / symmetry.
+        clearance: How far joints from the third on stay above the target.
+        srdf: MoveIt's SRDF, as a file or text. With it, no posture is in self-collision.
+        obstacles: Boxes in the base frame that no posture touches, each with "xyz" (its centre),
+            "size" and perhaps "rpy". A list, or a mapping from their names.
+
+    Attributes:
+        joint_names: The joints that move, from the base to the tip.
+        home: As given.
+        base_frame: As given.
+
+    Raises:
+        InputError: A file or value is wrong, home collides, or the extra `[arm]` is missing.
+    """
+
+    def __init__(
+        self,
+        urdf: str | PathLike[str],
+        tip: str,
+        home: Sequence[float],
+        *,
+        base_frame: str = "base_link",
+        velocity_scale: float | Sequence[float] | None = None,
+        acceleration: float | Sequence[float] | None = None,
+        joint_limits: str | PathLike[str] | None = None,
+        grasp: Mapping[str, Sequence[float]] | None = None,
+        symmetry: int = 1,
+        clearance: float | None = None,
+        srdf: str | PathLike[str] | None = None,
+        obstacles: Sequence[Mapping[str, Any]] | Mapping[str, Mapping[str, Any]] = (),
+    ) -> None:
+        # Imported here, so that programs with no arm do not wait for XML and YAML.
+        from .collisions import Collisions, read_obstacles
+        from .description import Description
+        from .joint_limits import read_limits
+
+        turns = fields.at("arm.symmetry", _turns, symmetry)
+        grasps = turns @ fields.at("arm.grasp", _grasp, grasp)
+        if clearance is not None:
+            clearance = fields.at("arm.clearance", values.number, clearance)
+        boxes = read_obstacles(() if obstacles is None else obstacles)
+        description = Description(urdf, base_frame, tip)
+        lower, upper, timing = read_limits(description, joint_limits, velocity_scale, acceleration)
+        chain = description.chain(lower, upper)
+        start = fields.at("arm.home", _home, home, chain)
+        collisions = None
+        if srdf is not None or boxes:
+            collisions = Collisions(description, srdf, boxes)
+            _check_free(start, collisions)
+
+        self.joint_names: tuple[str, ...] = chain.names
+        self.home: tuple[float, ...] = tuple(start.tolist())
+        self.base_frame = base_frame
+        self.postures = Postures(chain, start, timing, grasps, clearance, collisions)
+        digest = hashlib.sha256(
+            repr((chain.names, clearance, collisions and collisions.fingerprint)).encode()
+        )
+        geometry = chain.origins, chain.axes, chain.is_prismatic * 1.0, lower, upper
+        for array in (*geometry, timing.speed, timing.acceleration, start, grasps):
+            digest.update(values.rounded(array))
+        self.fingerprint: str = digest.hexdigest()[:16]  # Differs if postures or times may.
+
+    def __repr__(self) -> str:
+        return f"<Arm on {self.base_frame}: {', '.join(self.joint_names)}>"
+
+
+def _turns(symmetry: Any) -> Array:
+    if (
+        isinstance(symmetry, bool)
+        or not np.isscalar(symmetry)
+        or symmetry not in range(1, SYMMETRY + 1)
+    ):
+        raise InputError(
+            f"expected a whole number from 1 to {SYMMETRY}, got {fields.shown(symmetry)}. "
+            "Use 1 for a single grasp, 2 for two fingers, and about 12 for a round item."
+        )
+    angles = np.arange(fields.count(symmetry)) * 2 * math.pi / fields.count(symmetry)
+    return np.array([values.placement({"rpy": (0, 0, angle)}) for angle in angles])
+
+
+def _grasp(given: Any) -> Array:
+    if given is not None and not isinstance(given, Mapping):
+        raise InputError(f"expected a mapping with xyz or rpy, got {fields.shown(given)}")
+    return values.placement(_FROM_ABOVE | fields.mapping(given or {}, (), ("xyz", "rpy")))
+
+
+def _home(given: Any, chain: Chain) -> Array:
+    home = values.for_joints(() if given is None else given, chain.names)
+    for name, value, lower, upper in zip(chain.names, home, chain.lower, chain.upper, strict=True):
+        if not lower <= value <= upper:
+            raise InputError(
+                f"{value:.10g} is past the limits of '{name}'. "
+                f"Give a value from {lower:.10g} to {upper:.10g}, in radians or metres."
+            )
+    return home
+
+
+def _check_free(home: Array, collisions: "Collisions") -> None:
+    if pairs := collisions.touching(home):
+        raise InputError(
+            f"arm.home: it collides: {fields.listed([f'{a} with {b}' for a, b in pairs])}. "
+            "Choose another home, move the obstacle, or disable the pair of links in the SRDF."
+        )

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..model import fields, tray
+from ..model import arm_parameters, fields, tray
 
 # Name: default and description.
 CHANGEABLE: dict[str, tuple[Any, str]] = {
@@ -26,12 +26,16 @@ READ_ONLY: dict[str, tuple[Any, str]] = {
     "cost_function": ("", "module:function, from two poses to a cost. Empty: distance."),
     **tray.PARAMETERS,
 }
+ARM = arm_parameters.PARAMETERS  # Read-only too.
 
 
 def check_spelling(given: Mapping[str, Any]) -> list[str]:
-    """A complaint about each name that is neither ours nor ROS's. The tray checks its own."""
-    known = [*CHANGEABLE, *READ_ONLY, "use_sim_time", "start_type_description_service"]
-    strangers = [
-        n for n in given if n not in known and not n.startswith(("tray.", "qos_overrides."))
-    ]
+    """A complaint about each name that is neither ours nor ROS's.
+
+    The tray and the arm check their own.
+    """
+    known = [*CHANGEABLE, *READ_ONLY, *ARM, "robot_description"]
+    known += ["use_sim_time", "start_type_description_service"]
+    prefixes = ("tray.", "arm.", "qos_overrides.")
+    strangers = [n for n in given if n not in known and not n.startswith(prefixes)]
     return [fields.unknown("parameter", name, known) for name in strangers]

@@ -1,0 +1,115 @@
+"""Reads a URDF or SRDF into elements, within limits, and expands xacro."""
+
+import importlib.util
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+from .._runtime.processes import start_python
+from ..errors import InputError, LimitError
+from ..model import limits
+from .files import find_file, find_package, read_file
+
+XML_BYTES = 4 * 2**20
+XACRO_SECONDS = 30
+INSTALL = "Install the extra: pip install 'jra-planner[arm]'"
+
+
+def read_robot(source: Any, folder: Path | None = None) -> tuple[Element, Path | None]:
+    """The <robot> of a file or of the XML itself, and the file's folder."""
+    if is_xml(source):
+        robot = _parse(source.lstrip("\ufeff \t\r\n"))
+        if _has_macros(robot):  # Xacro runs code, and this text may have come over the network.
+            raise InputError("this text is xacro. Expand it first, or give the file's path.")
+        path = None
+    else:
+        path = find_file(source, folder)
+        robot = _parse(read_file(path, XML_BYTES))
+        if path.suffix == ".xacro" or _has_macros(robot):
+            robot = _parse(_expanded(path))
+    if robot.tag != "robot":
+        raise InputError(f"expected <robot>, got <{robot.tag[:40]}>. Is it the right file?")
+    return robot, path.parent if path else None
+
+
+def is_xml(source: Any) -> bool:
+    return isinstance(source, str) and source.lstrip("\ufeff \t\r\n").startswith("<")
+
+
+def _has_macros(robot: Element) -> bool:
+    return any(element.tag.startswith("xacro:") for element in robot.iter())
+
+
+def _parse(content: str | bytes) -> Element:
+    """Without namespaces, since many a URDF uses prefixes that it does not declare."""
+    limits.check_count(len(content), XML_BYTES, "characters of XML")
+    parser, builder, depth = expat.ParserCreate(), TreeBuilder(), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal depth
+        if (depth := depth + 1) > limits.NESTING:
+            line = parser.CurrentLineNumber
+            raise LimitError(f"line {line}: nested deeper than the limit of {limits.NESTING}")
+        builder.start(tag, attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        builder.end(tag)
+
+    def refuse(*_: object) -> None:
+        line = parser.CurrentLineNumber
+        raise InputError(f"line {line}: a DOCTYPE may not declare entities or defaults. Remove it.")
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
+    try:
+        parser.Parse(content.lstrip(), True)
+    except InputError:
+        raise
+    except (expat.ExpatError, ValueError, LookupError) as error:
+        raise InputError(f"not valid XML: {error}. Mend it, or export it again.") from None
+    return builder.close()
+
+
+def _expanded(path: Path) -> bytes:
+    """In a child process: xacro keeps global state, prints, and may never end."""
+    if importlib.util.find_spec("xacro") is None:
+        raise InputError(f"{path} needs xacro. {INSTALL}")
+    code = f"from {__name__} import print_expanded; print_expanded(sys.argv[1])"
+    with start_python(code, str(path), stdout=subprocess.PIPE, stderr=subprocess.PIPE) as child:
+        try:
+            output, complaint = child.communicate(timeout=XACRO_SECONDS)
+        except subprocess.TimeoutExpired:
+            raise LimitError(
+                f"xacro took over {XACRO_SECONDS} s on {path}. Look for a macro that calls itself."
+            ) from None
+        finally:
+            child.kill()
+    if child.returncode:
+        cause = complaint.decode(errors="replace").strip().rpartition("\n")[2][:500].rstrip(".")
+        raise InputError(
+            f"xacro failed on {path}: {cause}. If it needs arguments, run xacro yourself "
+            "and give the result."
+        )
+    return output
+
+
+def print_expanded(path: str) -> None:
+    """The child's part. Xacro's own $(find) needs a sourced ROS, so it gets ours."""
+    import xacro
+    from xacro import substitution_args
+
+    def find(package: str) -> str:
+        return str(find_package(package, Path(path).parent)[0])
+
+    substitution_args._eval_find = substitution_args._eval_dict["find"] = find
+    output, sys.stdout = sys.stdout.buffer, sys.stderr
+    try:
+        output.write(xacro.process_file(path).toxml("utf-8")[: XML_BYTES + 1])
+        output.flush()
+    except Exception as error:
+        sys.exit(" ".join(str(error).split()) or repr(error))
