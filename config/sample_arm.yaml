@@ -10,8 +10,8 @@
       pitch: 0.09
       xyz: [-0.42, 0.0, 0.03]
     arm:
-      urdf: package://jra_planner/config/sample_arm.urdf
-      srdf: package://jra_planner/config/sample_arm.srdf
+      urdf: sample_arm.urdf  # Beside this file. A package:// path works too.
+      srdf: sample_arm.srdf
       tip: tool
       home: [1.5708, 0.0, 1.5708, 0.0, 1.5708, 0.0]
       velocity_scale: 0.5

@@ -6,6 +6,8 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 # 46 synthetic missions of the paper's shape. The paper's own samples are not available to us.
 SAMPLES = _PACKAGE / "samples" / "paper_like.jsonl"
+# Synthetic too. Their tray is that of config/sample_arm.yaml, and they start where its tip rests.
+ARM_SAMPLES = _PACKAGE / "samples" / "sample_arm.jsonl"
 
 
 def share_folder() -> Path:

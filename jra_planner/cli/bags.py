@@ -6,7 +6,7 @@ from typing import Any
 
 from ..model import fields
 from ..ros.bootstrap.interfaces import ensure
-from .options import add_command, add_file, not_negative, problems_of, tell
+from .options import add_command, add_file, configuration_of, not_negative, problems_of, tell
 
 
 def add_commands(commands: Any) -> None:
@@ -29,7 +29,7 @@ def add_commands(commands: Any) -> None:
 def write(options: argparse.Namespace) -> int:
     from ..formats.bags import write_bag
 
-    problems = problems_of(options)
+    problems = problems_of(options, configuration_of(options))
     stops = write_bag(options.out, problems, options.live)
     tell(f"Wrote {options.out}. Missions: {len(problems)}; stops: {stops}.")
     return 0

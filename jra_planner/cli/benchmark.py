@@ -14,9 +14,19 @@ from ..errors import InputError, SolverError, SolverUnavailableError
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..solve import solve
-from .options import add_command, add_file, add_time_limit, prepare, problems_of, tell
+from .options import (
+    add_command,
+    add_file,
+    add_time_limit,
+    configuration_of,
+    prepare,
+    problems_of,
+    tell,
+)
 
 DEFAULT_SOLVERS = ("auto", "gurobi", "mip", "shaking")
+# By the unit. A bare [s] is a solve time.
+COST_HEADINGS = {"m": "[m]", "s": "[s of motion]", "": "[cost]"}
 Row = dict[str, Any]
 
 
@@ -33,7 +43,9 @@ def add_commands(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    problems = problems_of(options)
+    config = configuration_of(options)
+    problems = problems_of(options, config)
+    heading, limit = COST_HEADINGS[config.unit], config.time_limit
     if options.csv and options.csv.resolve() == options.file.resolve():
         raise InputError(f"--csv would overwrite the problems in {options.file}")
     solvers = [*dict.fromkeys([*available(options.solvers), "greedy"])]
@@ -47,11 +59,15 @@ def run(options: argparse.Namespace) -> int:
         notes = []
         runs = [(solver, k) for solver in solvers for k in range(len(problems))]
         for solver, k in tqdm(runs, unit="solve", disable=None, leave=False):
+            if k == 0:
+                arm = config.new_arm()  # Or only the first solver would pay for the postures.
             try:
-                plans[k][solver] = solve(problems[k], solver, options.time_limit)
+                plans[k][solver] = solve(problems[k], solver, limit, config.cost, arm=arm)
             except SolverError as error:
                 notes.append(f"{problems[k].name or k + 1}, {solver}: {error}")
-        rows = [row_of(k + 1, problem, plans[k], solvers) for k, problem in enumerate(problems)]
+        rows = [
+            row_of(k + 1, problem, plans[k], solvers, heading) for k, problem in enumerate(problems)
+        ]
         rows += summaries(rows)
         if out:
             csv.writer(out).writerows(
@@ -76,7 +92,9 @@ def available(choice: str | None) -> list[str]:
     return solvers
 
 
-def row_of(number: int, problem: Problem, plans: dict[str, Plan], solvers: Sequence[str]) -> Row:
+def row_of(
+    number: int, problem: Problem, plans: dict[str, Plan], solvers: Sequence[str], heading: str
+) -> Row:
     from ..solvers.shaking import count_orders
 
     costs = {solver: plans[solver].cost if solver in plans else None for solver in solvers}
@@ -87,7 +105,7 @@ def row_of(number: int, problem: Problem, plans: dict[str, Plan], solvers: Seque
     return {
         "sample": problem.name or str(number),
         **{f"{s} [s]": plans[s].solve_time if s in plans else None for s in solvers},
-        **{f"{solver} [m]": cost for solver, cost in costs.items()},
+        **{f"{solver} {heading}": cost for solver, cost in costs.items()},
         "greedy error [%]": 100 * (costs["greedy"] / best - 1)
         if best and costs["greedy"]
         else None,

@@ -15,6 +15,7 @@ from ..formats import read_problems
 from ..model.problem import Item, Problem
 from ..ros.bootstrap.interfaces import ensure
 from ..solve import solve
+from .arm_demo import show_savings
 from .options import add_command, tell
 
 if TYPE_CHECKING:
@@ -26,8 +27,12 @@ ROW = "{:<10} {:>5} {:>12} {:>8} {:>10} {:>10} {:>10}"
 
 def add_commands(commands: Any) -> None:
     parser = add_command(commands, "demo", run, "replay 46 synthetic missions to the real node")
-    parser.add_argument(
+    kinds = parser.add_mutually_exclusive_group()
+    kinds.add_argument(
         "--live", action="store_true", help="walk one mission, with failures, rescans and unloading"
+    )
+    kinds.add_argument(
+        "--arm", action="store_true", help="plan for the sample arm, and show the seconds saved"
     )
 
 
@@ -37,6 +42,8 @@ def run(options: argparse.Namespace) -> int:
 
     stay_on_localhost()
     precompile(tell)
+    if options.arm:
+        return show_savings()
     problems = read_problems(SAMPLES)
     tell("Starting the node.")
     with NodeProcess() as node:

@@ -15,6 +15,7 @@ from ..model.pose import Pose
 from ..model.problem import Problem
 from ..solve import load_fully
 from ..solvers import SOLVERS
+from .configuration import Configuration
 
 Run = Callable[[argparse.Namespace], int]
 
@@ -33,10 +34,16 @@ def add_file(parser: argparse.ArgumentParser) -> None:
         help="JSON, JSON Lines, YAML, CSV, a pickle of samples or a bag",
     )
     parser.add_argument(
+        "--config",
+        type=Path,
+        metavar="CONFIG",
+        help="the node's config file: arm, tray, solver and all else that applies. Flags win",
+    )
+    parser.add_argument(
         "--tray",
         type=Path,
         metavar="CONFIG",
-        help="the node's config file, for files that hold only items",
+        help="take only the tray from this config file, for files that hold only items",
     )
     parser.add_argument(
         "--start",
@@ -47,13 +54,27 @@ def add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--encoding", help="of a text file that is not Unicode (default: cp1252)")
 
 
-def problems_of(options: argparse.Namespace) -> list[Problem]:
-    context = Context(start=options.start, encoding=options.encoding, warn=tell)
+def configuration_of(options: argparse.Namespace) -> Configuration:
+    flags = (getattr(options, name, None) for name in ("solver", "time_limit"))
+    return Configuration(options.config, Context(encoding=options.encoding, warn=tell), *flags)
+
+
+def problems_of(options: argparse.Namespace, config: Configuration) -> list[Problem]:
+    is_default = not (options.tray or options.start or config.has_tray)
+    kind = _DefaultTrayContext if is_default else Context
+    context = kind(start=options.start, encoding=options.encoding, warn=tell)
     if options.tray:
         context.tray, context.frame = read_config(
             options.tray, Context(encoding=options.encoding, warn=tell)
         )
+    elif config.path:
+        context.tray, context.frame = config.tray_and_frame
     return read_problems(options.file, context)
+
+
+class _DefaultTrayContext(Context):
+    def note_own_tray(self) -> None:
+        """Nobody asked for another tray, so there is nothing to warn of."""
 
 
 def position(text: str) -> Pose:
@@ -62,7 +83,7 @@ def position(text: str) -> Pose:
 
 def add_solver(parser: argparse.ArgumentParser) -> None:
     choices = "; ".join(f"{name}: {summary}" for name, summary in SOLVERS.items())
-    parser.add_argument("--solver", default="auto", metavar="S", help=choices)
+    parser.add_argument("--solver", metavar="S", help=choices)
     add_time_limit(parser)
 
 

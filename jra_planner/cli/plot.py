@@ -1,19 +1,23 @@
 """`jra-planner plot`."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..model.fields import unknown
-from .options import add_command, add_file, add_solver, prepare, problems_of, tell
+from ..model.pose import Pose
+from ..model.problem import Problem
+from .configuration import Configuration
+from .options import add_command, add_file, add_solver, configuration_of, prepare, problems_of, tell
 from .solve import solve_visibly
 
 MAX_PANELS = 9
 
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(commands, "plot", run, "draw the route, with a colour for each stop")
+    parser = add_command(commands, "plot", run, "draw the route, or animate the arm")
     add_file(parser)
     add_solver(parser)
     parser.add_argument("--name", help=f"the problem to draw (default: the first {MAX_PANELS})")
@@ -21,28 +25,59 @@ def add_commands(commands: Any) -> None:
         "-o",
         "--output",
         type=Path,
-        help="a .png, .svg or .pdf (default: FILE's name, as a .png here)",
+        help="a .png, .svg or .pdf, or a .gif of the arm (default: FILE's name, as a .png here)",
     )
 
 
 def run(options: argparse.Namespace) -> int:
     from matplotlib.backend_bases import FigureCanvasBase
 
-    from ..plots.routes import plot_routes
-
     output = options.output or Path(f"{options.file.resolve().stem}.png")
-    if output.suffix[1:].lower() not in FigureCanvasBase.get_supported_filetypes():
-        raise InputError(f"{output}: name a .png, .svg or .pdf file")
-    problems = problems_of(options)
+    kind = output.suffix[1:].lower()
+    if kind not in ("gif", *FigureCanvasBase.get_supported_filetypes()):
+        raise InputError(f"{output}: name a .png, .svg, .pdf or .gif file")
+    config = configuration_of(options)
+    problems = problems_of(options, config)
     if options.name is not None:
         names = [problem.name for problem in problems]
         if options.name not in names:
             raise InputError(unknown("problem", options.name, names))
         problems = [problems[names.index(options.name)]]
+    return (animate if kind == "gif" else draw)(problems, config, output)
+
+
+def draw(problems: list[Problem], config: Configuration, output: Path) -> int:
+    from ..plots.routes import plot_routes
+
     if len(problems) > MAX_PANELS:
         tell(f"Drawing the first {MAX_PANELS} of {len(problems)} problems; --name chooses one.")
-    prepare(options.solver)
-    solved = [(problem, solve_visibly(problem, options)) for problem in problems[:MAX_PANELS]]
-    plot_routes(solved).savefig(output, dpi=110)
+    problems = problems[:MAX_PANELS]
+    if config.arm:  # Its home replaces the start and the goal.
+        postures = config.arm.postures
+        home = Pose(tuple(postures.chain.frames(postures.home[None])[-1, 0, :3, 3]))
+        problems = [replace(problem, start=home, goal=home) for problem in problems]
+    prepare(config.solver)
+    solved = [(problem, solve_visibly(problem, config)) for problem in problems]
+    plot_routes(solved, config.unit).savefig(output, dpi=110)
     tell(f"Wrote {output}.")
     return int(any(plan.status == "infeasible" for _, plan in solved))
+
+
+def animate(problems: list[Problem], config: Configuration, output: Path) -> int:
+    from ..plots.animation import write_animation
+
+    if config.arm is None:
+        raise InputError(
+            f"{output}: a .gif shows an arm, and none is configured. Give one with --config, "
+            "such as config/sample_arm.yaml, or name a .png, .svg or .pdf file."
+        )
+    if len(problems) > 1:
+        tell(f"Animating the first of {len(problems)} problems; --name chooses one.")
+    prepare(config.solver)
+    plan = solve_visibly(problems[0], config)
+    if plan.cost is None:
+        tell(f"There is no plan to animate: {plan.reason}")
+        return 1
+    write_animation(output, problems[0], plan, config.arm.postures)
+    tell(f"Wrote {output}.")
+    return 0

@@ -14,7 +14,8 @@ from ..model.plan import Plan
 from ..model.problem import Problem
 from ..solve import solve_within
 from ..solvers.contract import Budget
-from .options import add_command, add_file, add_solver, prepare, problems_of
+from .configuration import Configuration
+from .options import add_command, add_file, add_solver, configuration_of, prepare, problems_of
 from .progress import SolveProgress
 
 
@@ -33,23 +34,28 @@ def add_commands(commands: Any) -> None:
 
 
 def run_live(options: argparse.Namespace) -> int:
-    problems = problems_of(options)
-    prepare(options.solver, "auto")
+    config = configuration_of(options)
+    problems = problems_of(options, config)
+    prepare(config.solver, "auto")
+    looks_ahead = not options.no_look_ahead and config.expected_items != 0
     status = 0
     for problem in problems:
-        plan = simulate(problem, not options.no_look_ahead, options.solver, options.time_limit)
+        plan = simulate(
+            problem, looks_ahead, config.solver, config.time_limit, cost=config.cost, arm=config.arm
+        )
         print_plan(plan, options.json)
         status = max(status, int(plan.status in ("infeasible", "partial")))
     return status
 
 
 def run(options: argparse.Namespace) -> int:
-    problems = problems_of(options)
-    prepare(options.solver)
+    config = configuration_of(options)
+    problems = problems_of(options, config)
+    prepare(config.solver)
     status = 0
     with catching_interrupt() as interrupted:
         for problem in problems:
-            plan = solve_visibly(problem, options, interrupted)
+            plan = solve_visibly(problem, config, interrupted)
             print_plan(plan, options.json)
             status = max(status, int(plan.status == "infeasible"))
             if interrupted.is_set():
@@ -75,13 +81,12 @@ def catching_interrupt() -> Iterator[Event]:
         raise KeyboardInterrupt
 
 
-def solve_visibly(
-    problem: Problem, options: argparse.Namespace, cancel: Event | None = None
-) -> Plan:
+def solve_visibly(problem: Problem, config: Configuration, cancel: Event | None = None) -> Plan:
+    cost, arm = config.cost, config.arm  # Loaded before the time limit starts.
     with SolveProgress(problem.name) as progress:
         try:
             return solve_within(
-                problem, options.solver, Budget(options.time_limit, cancel, progress), None
+                problem, config.solver, Budget(config.time_limit, cancel, progress), cost, arm
             )
         except SolverError as error:
             raise SolverError(f"{problem.name}: {error}" if problem.name else error) from error
@@ -92,14 +97,21 @@ def print_plan(plan: Plan, as_json: bool) -> None:
         print(json.dumps(plan.to_dict(), allow_nan=False), flush=True)
         return
     title = f"{plan.name or 'plan'}: {plan.status}"
+    unit = " s" if plan.joint_names else ""
     if plan.cost is not None:
-        title += f", cost {plan.cost:.6g}"
+        title += f", cost {plan.cost:.6g}{unit}"
     if plan.status == "feasible" and plan.lower_bound is not None:
-        title += f", bound {plan.lower_bound:.6g}, gap {plan.gap:.3%}"
+        title += f", bound {plan.lower_bound:.6g}{unit}, gap {plan.gap:.3%}"
     print(f"{title} ({plan.solver}, {1000 * plan.solve_time:.2f} ms)")
     if plan.reason:
         print(f"  {plan.reason}")
+    if plan.joint_names and plan.steps:
+        print(f"  joints [rad or m]: {', '.join(plan.joint_names)}")
     for step in plan.steps:
         print(f"  stop {step.stop}: {step.item} -> {step.placeholder}")
+        for action, joints in ("pick", step.pick_joints), ("place", step.place_joints):
+            if joints:
+                # Adding zero turns -0.0 into 0.0.
+                print(f"    {action:<5}", *(f"{round(value, 3) + 0.0:7.3f}" for value in joints))
     for entry in plan.left_behind:
         print(f"  stop {entry.stop}: {entry.item} is left behind: {entry.reason}")

@@ -1,4 +1,4 @@
-"""Reads the tray from the node's config file, without ROS."""
+"""Reads the node's config file, without ROS."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -17,13 +17,25 @@ _MARKER = "ros__parameters."
 
 def read_config(path: Path, context: Context) -> tuple[Tray, str]:
     """The tray and the base frame."""
+    given = read_parameters(path, context)
     try:
-        documents = read_yaml(decode(read_bytes(path), context))
-        given = _parameters_of_planner(documents[0][1] if documents else None, context)
-        frame = given.get("base_frame", parameters.READ_ONLY["base_frame"][0])
-        return read_tray(given), fields.at("base_frame", fields.string, frame)
+        return tray_and_frame(given)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
+
+
+def read_parameters(path: Path, context: Context) -> dict[str, Any]:
+    """What the file gives the planner, by dotted name. Only the names are checked."""
+    try:
+        documents = read_yaml(decode(read_bytes(path), context))
+        return _parameters_of_planner(documents[0][1] if documents else None, context)
+    except InputError as error:
+        raise type(error)(f"{path}: {error}") from None
+
+
+def tray_and_frame(given: dict[str, Any]) -> tuple[Tray, str]:
+    frame = given.get("base_frame", parameters.READ_ONLY["base_frame"][0])
+    return read_tray(given), fields.at("base_frame", fields.string, frame)
 
 
 def _parameters_of_planner(document: Any, context: Context) -> dict[str, Any]:

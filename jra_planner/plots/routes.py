@@ -14,17 +14,17 @@ from ..model.problem import Problem
 MAX_LABELS = 40
 
 
-def plot_routes(solved: Sequence[tuple[Problem, Plan]]) -> Figure:
-    """A panel for each problem."""
+def plot_routes(solved: Sequence[tuple[Problem, Plan]], unit: str = "m") -> Figure:
+    """A panel for each problem. `unit` is that of the costs."""
     columns = ceil(sqrt(len(solved)))
     rows, side = ceil(len(solved) / columns), 7.0 if len(solved) == 1 else 5.0
     figure = Figure(figsize=(side * columns + 1, side * rows), constrained_layout=True)
     for k, (problem, plan) in enumerate(solved, 1):
-        draw_route(figure.add_subplot(rows, columns, k), problem, plan)
+        draw_route(figure.add_subplot(rows, columns, k), problem, plan, unit)
     return figure
 
 
-def draw_route(axes: Axes, problem: Problem, plan: Plan) -> None:
+def draw_route(axes: Axes, problem: Problem, plan: Plan, unit: str) -> None:
     """Solid arrows carry an item; dashed ones go to fetch the next."""
     tray = {entry.id: entry.pose.position[:2] for entry in problem.placeholders}
     seen = {(k, i.id): i.pose.position[:2] for k, stop in enumerate(problem.stops) for i in stop}
@@ -59,35 +59,35 @@ def draw_route(axes: Axes, problem: Problem, plan: Plan) -> None:
     for stop in sorted({step.stop for step in plan.steps}):
         steps = [step for step in plan.steps if step.stop == stop]
         label = f"stop {stop}" if stop < 10 else None
-        dots([seen[stop, step.item] for step in steps], color=_colour(stop), label=label)
-        dots([tray[step.placeholder] for step in steps], marker="s", color=_colour(stop))
+        dots([seen[stop, step.item] for step in steps], color=colour_of(stop), label=label)
+        dots([tray[step.placeholder] for step in steps], marker="s", color=colour_of(stop))
 
     at, goal = problem.start.position[:2], problem.goal.position[:2]
     dots([at], marker="*", s=220, color="black", label="start and goal" if at == goal else "start")
     dots([goal] * (at != goal), marker="P", s=120, color="black", label="goal")
     for number, step in enumerate(plan.steps, 1):
         x, y = seen[step.stop, step.item]
-        arrow([at, (x, y)], _colour(step.stop), "--")
-        arrow([(x, y), at := tray[step.placeholder]], _colour(step.stop), "-")
+        arrow([at, (x, y)], colour_of(step.stop), "--")
+        arrow([(x, y), at := tray[step.placeholder]], colour_of(step.stop), "-")
         if labelled:
-            label = _as_typed(f"{number}: {step.item}")
+            label = as_typed(f"{number}: {step.item}")
             axes.annotate(label, (x, y), xytext=(6, 6), textcoords="offset points", fontsize=8)
     if plan.cost is not None:
         arrow([at, goal], "black", "--")
 
-    summary = plan.status if plan.cost is None else f"{plan.cost:.4g} m, {plan.status}"
-    axes.set(
-        xlabel="x [m]", ylabel="y [m]", title=_as_typed(f"{problem.name or 'plan'}: {summary}")
-    )
+    summary: str = plan.status
+    if plan.cost is not None:
+        summary = f"{plan.cost:.4g} {unit}".rstrip() + f", {summary}"
+    axes.set(xlabel="x [m]", ylabel="y [m]", title=as_typed(f"{problem.name or 'plan'}: {summary}"))
     axes.margins(0.08)
     axes.set_aspect("equal", "datalim")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8, frameon=False, labelspacing=1)
 
 
-def _colour(stop: int) -> Any:
+def colour_of(stop: int) -> Any:
     return matplotlib.colormaps["tab10"](stop % 10)
 
 
-def _as_typed(text: str) -> str:
+def as_typed(text: str) -> str:
     """Between two dollar signs, matplotlib would read a formula."""
     return text.replace("$", r"\$")

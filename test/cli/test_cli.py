@@ -15,16 +15,6 @@ from reference import random_problem, route_cost
 from jra_planner import Plan, Problem, solve
 
 
-@pytest.fixture
-def file_of(tmp_path):
-    def write(*problems):
-        path = tmp_path / "problems.jsonl"
-        path.write_text("".join(json.dumps(problem.to_dict()) + "\n" for problem in problems))
-        return path
-
-    return write
-
-
 def test_infeasible_problem_exits_1_and_the_rest_are_still_printed(run, file_of):
     status, out, _ = run(
         "solve", file_of(random_problem(0, [2], -1), random_problem(0, [2])), "--json"

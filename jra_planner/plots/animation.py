@@ -1,0 +1,181 @@
+"""Animates an arm that carries out its plan, as a GIF."""
+
+from collections.abc import Iterator
+from math import ceil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from PIL import Image
+
+from ..arm.chain import Array
+from ..arm.postures import Postures
+from ..model.plan import Plan
+from ..model.problem import Problem
+from .arm_motion import Moment, Motion
+from .routes import as_typed, colour_of
+
+FRAME_MS, PAUSE_MS = 60, 2_000
+MAX_FRAMES = 300  # A longer plan is played faster.
+AZIMUTH, ELEVATION = np.radians(-70), np.radians(36)  # Of the camera: ahead is to the right.
+INK, FAINT, SHADOW, LINK = "#263238", "#b0bec5", "#d9dfe3", "#eceff1"
+_BAR = 0.04, 0.96, 0.05  # The timeline's left, right and height, as shares of the picture.
+
+_TOWARDS = np.array([np.cos(AZIMUTH), np.sin(AZIMUTH), np.tan(ELEVATION)]) * np.cos(ELEVATION)
+_RIGHT = np.array([-np.sin(AZIMUTH), np.cos(AZIMUTH), 0.0])
+_VIEW = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT)]).T
+
+
+def write_animation(path: Path, problem: Problem, plan: Plan, postures: Postures) -> None:
+    """`plan` must have a cost, and be for the arm that `postures` belongs to."""
+    motion = Motion(problem, plan, postures)
+    total, step = motion.times[-1], FRAME_MS / 1000
+    speed = max(1, ceil(total / step / MAX_FRAMES))
+    times = [*np.arange(0.0, total, speed * step), total]
+    moments = [motion.at(seconds) for seconds in times]
+    scene = _Scene(problem, plan, motion, moments, speed)
+    # One palette for all frames, so that each need only store what changed.
+    palette = scene.picture(total, moments[-1]).quantize(96, method=Image.Quantize.MAXCOVERAGE)
+    frames = [
+        scene.picture(seconds, moment).quantize(palette=palette, dither=Image.Dither.NONE)
+        for seconds, moment in zip(times, moments, strict=True)
+    ]
+    durations = [FRAME_MS] * (len(frames) - 1) + [PAUSE_MS]
+    frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+
+
+class _Scene:
+    """What stands still is drawn once. What moves is drawn over a copy of that."""
+
+    def __init__(
+        self, problem: Problem, plan: Plan, motion: Motion, moments: list[Moment], speed: int
+    ) -> None:
+        self._steps, self._motion = plan.steps, motion
+        self._figure = Figure(figsize=(7.2, 4.6), dpi=100, facecolor="white")
+        self._canvas: Any = FigureCanvasAgg(self._figure)
+        self._axes = self._figure.add_axes((0.02, 0.1, 0.96, 0.8))
+        self._axes.set_axis_off()
+        tray = np.array([entry.pose.position for entry in problem.placeholders]).reshape(-1, 3)
+        self._floor = np.vstack([np.zeros(3), tray, motion.picks])[:, 2].min()
+        self._fit(np.vstack([tray, motion.picks, *(moment.skeleton for moment in moments)]))
+        self._draw_tray(tray)
+        title = f"{problem.name or 'plan'}: {len(plan.steps)} items in {motion.times[-1]:.1f} s"
+        self._figure.text(_BAR[0], 0.93, as_typed(title), size=13, weight="bold", color=INK)
+        self._figure.text(_BAR[1], 0.885, f"{speed}× speed", size=9, ha="right", color="#78909c")  # noqa: RUF001
+        self._timeline(motion.times[-1], 0.7)
+        self._canvas.draw()
+        self._background = self._canvas.copy_from_bbox(self._figure.bbox)
+
+    def picture(self, seconds: float, moment: Moment) -> Image.Image:
+        self._canvas.restore_region(self._background)
+        artists = [*self._ground(moment), *self._arm(moment), *self._captions(seconds, moment)]
+        for artist in artists:
+            self._figure.draw_artist(artist)
+            artist.remove()
+        return Image.fromarray(np.asarray(self._canvas.buffer_rgba())).convert("RGB")
+
+    def _fit(self, points: Array) -> None:
+        flat = np.vstack([points, self._on_floor(points)]) @ _VIEW
+        low, high = flat.min(axis=0), flat.max(axis=0)
+        box = self._axes.bbox.size
+        scale = 0.86 * (box / np.maximum(high - low, 0.1)).min()  # Pixels to a metre.
+        left, right = (low + high) / 2 - box / scale / 2, (low + high) / 2 + box / scale / 2
+        self._axes.set(xlim=(left[0], right[0]), ylim=(left[1], right[1]))
+
+    def _draw_tray(self, tray: Array) -> None:
+        if not len(tray):
+            self._half = 0.03
+            return
+        gaps = np.linalg.norm(tray[1:] - tray[0], axis=1)
+        self._half = 0.4 * float(gaps[gaps > 0].min(initial=0.1))  # Of a placeholder's side.
+        self._slab(np.vstack([self._on_floor(tray), np.zeros(3)]), 0.12, "#f1f4f6", FAINT)
+        for spot in tray:
+            self._slab(spot[None], self._half, "white", "#78909c")
+
+    def _ground(self, moment: Moment) -> Iterator[Any]:
+        """The stop's table, the arm's shadow, and the items that stand."""
+        steps, done, motion = self._steps, moment.placed, self._motion
+        here = [k for k, s in enumerate(steps) if done < len(steps) and s.stop == steps[done].stop]
+        if here:
+            colour = colour_of(steps[done].stop)
+            yield from self._slab(motion.picks[here], 0.07, _paler(colour, 0.85), _paler(colour))
+        yield from self._line(self._on_floor(moment.skeleton), 7, SHADOW)
+        standing = [(motion.places[k], k) for k in range(done)]
+        standing += [(motion.picks[k], k) for k in here if k >= done + (moment.held is not None)]
+        for spot, k in sorted(standing, key=lambda entry: entry[0] @ _TOWARDS):
+            yield from self._item(spot, k)
+
+    def _arm(self, moment: Moment) -> Iterator[Any]:
+        if moment.held is not None:
+            yield from self._line(np.array([moment.skeleton[-1], moment.held]), 2, INK)
+            yield from self._item(moment.held, moment.placed)
+        points = moment.skeleton
+        widths = np.linspace(20, 6, len(points) - 1)
+        for k in np.argsort((points[:-1] + points[1:]) @ _TOWARDS):  # The farthest link first.
+            is_end = k in (0, len(widths) - 1)
+            yield from self._line(points[k : k + 2], widths[k], INK)
+            yield from self._line(points[k : k + 2], widths[k] - 3, "#607d8b" if is_end else LINK)
+
+    def _captions(self, seconds: float, moment: Moment) -> Iterator[Any]:
+        figure, caption = self._figure, "back to home"
+        if moment.placed < len(self._steps):
+            step = self._steps[moment.placed]
+            caption = f"stop {step.stop}: {step.item} → {step.placeholder}"
+        elif seconds >= self._motion.times[-1]:
+            caption = "done"
+        yield figure.text(_BAR[0], 0.875, as_typed(caption), size=11, color=INK)
+        yield figure.text(
+            _BAR[1], 0.93, f"{seconds:.1f} s", size=15, ha="right", family="monospace", color=INK
+        )
+        yield from self._timeline(seconds, 0.0)
+
+    def _timeline(self, until: float, paleness: float) -> list[Any]:
+        """A stretch for each stop, and one for the way home."""
+        times, stops = self._motion.times, [step.stop for step in self._steps]
+        firsts = [k for k, stop in enumerate(stops) if not k or stop != stops[k - 1]]
+        edges = np.array([*times[[2 * k for k in firsts]], *times[-2:]])
+        spots = np.interp(edges.clip(max=until), [0.0, times[-1]], _BAR[:2])
+        colours = [*(colour_of(stops[k]) for k in firsts), "#78909c"]
+        style: Any = {"lw": 6, "solid_capstyle": "butt", "transform": self._figure.transFigure}
+        return [
+            self._axes.plot(
+                spots[k : k + 2], [_BAR[2]] * 2, c=_paler(colour, paleness), clip_on=False, **style
+            )[0]
+            for k, colour in enumerate(colours)
+            if edges[k] < until
+        ]
+
+    def _item(self, spot: Array, step: int) -> Iterator[Any]:
+        """A cube, of which the camera sees the top and the faces towards +x and -y."""
+        colour, half = colour_of(self._steps[step].stop), 0.65 * self._half
+        for corners, paleness in [
+            ([(-1, -1, 0), (1, -1, 0), (1, -1, 2), (-1, -1, 2)], 0.0),
+            ([(1, -1, 0), (1, 1, 0), (1, 1, 2), (1, -1, 2)], 0.0),
+            ([(-1, -1, 2), (1, -1, 2), (1, 1, 2), (-1, 1, 2)], 0.4),
+        ]:
+            yield from self._face(spot + half * np.array(corners), _paler(colour, paleness), INK)
+
+    def _slab(self, points: Array, margin: float, fill: Any, edge: Any) -> list[Any]:
+        """A level rectangle under the points."""
+        (x0, y0, z), (x1, y1, _) = points.min(axis=0), points.max(axis=0)
+        x0, y0, x1, y1 = x0 - margin, y0 - margin, x1 + margin, y1 + margin
+        return self._face(
+            np.array([(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z)]), fill, edge
+        )
+
+    def _face(self, corners: Array, fill: Any, edge: Any) -> list[Any]:
+        return self._axes.fill(*(corners @ _VIEW).T, fc=fill, ec=edge, lw=0.7, clip_on=False)
+
+    def _line(self, points: Array, width: float, colour: Any) -> list[Any]:
+        x, y = (points @ _VIEW).T
+        return self._axes.plot(x, y, lw=width, c=colour, solid_capstyle="round", clip_on=False)
+
+    def _on_floor(self, points: Array) -> Array:
+        return np.column_stack([points[:, :2], np.full(len(points), self._floor)])
+
+
+def _paler(colour: Any, share: float = 0.5) -> tuple[float, ...]:
+    return tuple(value + share * (1 - value) for value in to_rgb(colour))
