@@ -1,7 +1,7 @@
 """Walks the planner's steps with an arm: reports each, rescans after a failed pick, and unloads.
 
 Start the node, then run this file. `Arm` and `Table` only pretend: put your MoveIt calls and your
-perception there.
+perception there. If the node has an arm, the goals are joint values, and otherwise poses.
 """
 
 import argparse
@@ -9,11 +9,13 @@ import math
 from collections import Counter
 
 from geometry_msgs.msg import PoseStamped
-from jra_planner.msg import Plan
+from jra_planner.msg import Plan, Step
 
+from jra_planner.errors import ConflictError
 from jra_planner.ros import PlannerClient
 
 ATTEMPTS = 2  # Picks of one item before it is skipped.
+Goal = PoseStamped | dict[str, float]  # In the base frame, or a value for each joint.
 
 
 class Table:
@@ -36,29 +38,53 @@ class Table:
 
 
 class Arm:
-    """Poses are geometry_msgs/PoseStamped in the base frame, as MoveIt takes them."""
+    """Takes goals as MoveIt does."""
 
     def __init__(self, failing_picks: set[int], failing_places: set[int]) -> None:
         self._failing = {"pick": failing_picks, "place": failing_places}
         self._counts: Counter[str] = Counter()
 
-    def pick(self, pose: PoseStamped, table: Table) -> bool:
+    def move(self, goal: Goal) -> None:
         # With moveit_py:
         #     arm.set_start_state_to_current_state()
-        #     arm.set_goal_state(pose_stamped_msg=pose, pose_link="tool0")
+        #     if isinstance(goal, dict):  # Not the tip's pose: IK might choose a slower posture.
+        #         state = RobotState(robot.get_robot_model())
+        #         state.joint_positions = goal
+        #         arm.set_goal_state(robot_state=state)
+        #     else:
+        #         arm.set_goal_state(pose_stamped_msg=goal, pose_link="tool0")
         #     robot.execute(arm.plan().trajectory, controllers=[])
-        # Then close the gripper, and return whether it holds the item.
+        if isinstance(goal, dict):
+            print("  joint goal:", *[f"{name}={value:.3f}" for name, value in goal.items()])
+
+    def pick(self, goal: Goal, pose: PoseStamped, table: Table) -> bool:
+        self.move(goal)
+        # Close the gripper, and return whether it holds the item.
         is_lifted = self._succeeds("pick")
         table.touch(pose, is_lifted)
         return is_lifted
 
-    def place(self, pose: PoseStamped) -> bool:
-        # Move as above, and open the gripper. Return False if the placeholder cannot be used.
+    def place(self, goal: Goal) -> bool:
+        self.move(goal)
+        # Open the gripper. Return False if the placeholder cannot be used.
         return self._succeeds("place")
 
     def _succeeds(self, action: str) -> bool:
         self._counts[action] += 1
         return self._counts[action] not in self._failing[action]
+
+
+def goals(planner: PlannerClient, step: Step) -> tuple[Goal, Goal]:
+    """Where to pick and to place. Ask once the step is started, since that fixes its joints."""
+    try:
+        plan = planner.get_arm_plan()
+    except ConflictError:  # The node has no arm.
+        return step.pick, step.place
+    started = next(other for other in plan.steps if other.item_id == step.item_id)
+    return (
+        dict(zip(plan.joint_names, started.pick_joints, strict=True)),
+        dict(zip(plan.joint_names, started.place_joints, strict=True)),
+    )
 
 
 def serve_stop(planner: PlannerClient, arm: Arm, table: Table, plan: Plan) -> Plan:
@@ -69,10 +95,11 @@ def serve_stop(planner: PlannerClient, arm: Arm, table: Table, plan: Plan) -> Pl
     while plan.steps and plan.steps[0].stop == plan.reached_stop:
         step = plan.steps[0]
         planner.report_step(step.item_id, "started", step.placeholder_id)
-        if holding != step.item_id and not arm.pick(step.pick, table):
+        pick, place = goals(planner, step)
+        if holding != step.item_id and not arm.pick(pick, step.pick, table):
             failures[step.item_id] += 1
             outcome = "pick_failed" if failures[step.item_id] < ATTEMPTS else "skipped"
-        elif arm.place(step.place):
+        elif arm.place(place):
             holding, outcome = None, "placed"
         else:
             holding, outcome = step.item_id, "placeholder_blocked"

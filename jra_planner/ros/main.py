@@ -43,7 +43,7 @@ def _run(arguments: list[str]) -> int:
         rclpy.init(args=arguments, signal_handler_options=SignalHandlerOptions.NO)
     except Exception as error:  # rclpy has several types for this, and they differ by release.
         raise InputError(f"bad ROS arguments or parameter file: {error}") from error
-    node = PlannerNode()
+    node = PlannerNode(arguments)
     precompile(node.get_logger().info)
     warm_up()
     node.warm_up_services()

@@ -8,9 +8,11 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
+from ..arm.arm import Arm
 from ..mission.state import State
 from ..model.pose import Pose
 from . import qos
+from .arm_plans import tip_pose
 
 SIZE = 0.04  # Metres across an item.
 TRAY_COLOURS = {
@@ -23,7 +25,8 @@ TRAY_COLOURS = {
 
 
 class Markers:
-    def __init__(self, node: Node, base_frame: str) -> None:
+    def __init__(self, node: Node, base_frame: str, arm: Arm | None) -> None:
+        self._arm = arm
         self._publisher = node.create_publisher(MarkerArray, "~/markers", qos.LATCHED)
         # A zero stamp makes RViz use the latest transform, so the markers follow the base.
         self._header = Header(frame_id=base_frame)
@@ -51,7 +54,7 @@ class Markers:
 
     def _route(self, state: State) -> list[Marker]:
         poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
-        moves, at, markers = state.current_moves(), state.arm, []
+        moves, (at, goal), markers = state.current_moves(), self._ends(state), []
         for stop in sorted({move.stop for move in moves}):
             colour = colorsys.hsv_to_rgb((0.58 + 0.382 * stop) % 1, 0.8, 1.0)
             path = [
@@ -59,7 +62,7 @@ class Markers:
                 *(p for m in moves if m.stop == stop for p in (m.item.pose, poses[m.placeholder])),
             ]
             at, points = path[-1], [_point(pose) for pose in path]
-            way_home = [_point(state.goal)] if stop == moves[-1].stop else []
+            way_home = [_point(goal)] if stop == moves[-1].stop else []
             markers += [
                 self._marker(
                     "route", stop, Marker.LINE_STRIP, colour, SIZE / 10, points=points + way_home
@@ -74,6 +77,13 @@ class Markers:
             label.pose.position.z += SIZE
             markers.append(label)
         return markers
+
+    def _ends(self, state: State) -> tuple[Pose, Pose]:
+        if (arm := self._arm) is None:
+            return state.arm, state.goal
+        # A resumed state may hold the joints of another arm.
+        joints = state.joints if len(state.joints) == len(arm.home) else arm.home
+        return tip_pose(arm, joints), tip_pose(arm, arm.home)
 
     def _marker(
         self,

@@ -41,5 +41,5 @@ class SolveQueue:
     def _solve(self, problem: Problem, settings: Settings) -> Plan:
         budget = Budget(settings.time_limit, self._closing)
         return settings.with_fallback(
-            lambda solver: solve_within(problem, solver, budget, settings.cost)
+            lambda solver: solve_within(problem, solver, budget, settings.cost, arm=settings.arm)
         )

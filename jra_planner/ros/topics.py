@@ -6,12 +6,18 @@ from jra_planner import msg
 
 from ..mission.state import State
 from . import qos
+from .arm_plans import ArmPlanWriter
+from .configuration import Configuration
 from .conversions import PlanWriter
 
 
 class Topics:
-    def __init__(self, node: Node, writer: PlanWriter) -> None:
-        self._writer = writer
+    def __init__(self, node: Node, config: Configuration) -> None:
+        clock = node.get_clock()
+        self._writer = PlanWriter(config.base_frame, clock)
+        self._arm_writer = ArmPlanWriter(config.arm, config.tip, clock) if config.arm else None
+        if self._arm_writer:
+            self._arm_plans = node.create_publisher(msg.ArmPlan, "~/arm_plan", qos.LATCHED)
         self._plans = node.create_publisher(msg.Plan, "~/plan", qos.LATCHED)
         self._trays = node.create_publisher(msg.Tray, "~/tray", qos.LATCHED)
         self._plan_of: State | None = None
@@ -26,6 +32,8 @@ class Topics:
         if state is not self._plan_of and (state.has_plan or self._withdraws_steps(state)):
             self._plan_of = state
             self._plans.publish(self._writer.mission_plan(state))
+            if self._arm_writer:
+                self._arm_plans.publish(self._arm_writer.mission_plan(state))
         if state is not self._tray_of:
             self._tray_of = state
             self._trays.publish(self._writer.tray(state))

@@ -17,7 +17,7 @@ from jra_planner.ros.process import NodeProcess
 __all__ = ["Caller", "NodeProcess", "msg", "srv"]
 SERVICES = [
     *("add_stop", "report_step", "start_mission", "update_tray", "get_tray", "solve"),
-    *("capture_stop", "recapture_stop"),
+    *("capture_stop", "recapture_stop", "get_arm_plan"),
 ]
 TIMEOUT = 60
 
