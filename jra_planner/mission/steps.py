@@ -45,7 +45,7 @@ class Move:
 class Cause(Enum):
     MISSED = "missed"  # Its stop closed. Planned again if a later stop sees it.
     SKIPPED = "skipped"  # Stays out wherever it is seen.
-    VANISHED = "vanished"  # No longer seen, and not in the tray. Planned again if it comes back.
+    VANISHED = "vanished"  # Its step was dropped. Planned again if it is in view.
     UNLOADED = "unloaded"  # Stays out of the stops that were known by then.
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model import fields
+from ..model.plan import Step
 from .settings import Settings, Warn
 from .state import State
 from .steps import Cause, Left, Move, StepState
@@ -39,8 +40,7 @@ def update_tray(
     if all(getattr(state, key) == value for key, value in tray.items()):
         return state
     gone = {entry.item_id for entry in unloaded}
-    return evicted(state.but(**tray)).revised(
-        left=state.leaving(unloaded),
+    return evicted(state.but(left=state.leaving(unloaded), **tray)).revised(
         failed=tuple([item for item in state.failed if item not in gone]),
     )
 
@@ -49,7 +49,7 @@ def evicted(state: State) -> State:
     """Without steps to unusable placeholders. Nothing shows how far the arm is, so pins stay."""
     unusable, before = state.unusable(), state.pinned_before()
     taken = unusable.union([m.placeholder for m in before if m.state is not StepState.PLANNED])
-    moves = []
+    moves, dropped = [], []
     for move in before:
         if move.state is StepState.PLANNED:
             moves += [] if move.placeholder in taken else [move]
@@ -60,7 +60,9 @@ def evicted(state: State) -> State:
         elif "started" not in state.heard and (other := _nearest(state, move, taken)):
             taken.add(other)
             moves.append(move.to(other))  # Its item may be in hand, so the step keeps its turn.
-    state = state.but(moves=tuple(moves))
+        else:
+            dropped.append(Left(move, Cause.VANISHED))
+    state = state.but(moves=tuple(moves), left=state.leaving(dropped))
     held = [k for k, move in enumerate(moves) if not move.placeholder]
     return state.but(moves=state.pinned_before(held[0])) if held else state
 
@@ -80,9 +82,10 @@ def block(state: State, item: str, placeholder: str) -> State:
     if not placeholder:
         # The item's placeholder changes with the replan, so a resend would block a second one.
         raise InputError("placeholder_blocked needs the id of the placeholder")
-    if (stranded := _stranded(state, item)) is not None:
+    if (stranded := _stranded(state, item, placeholder)) is not None:
         blocked = _merged(list(state.blocked), [placeholder])
-        state = state.revised(blocked=blocked, moves=state.pinned_before())
+        left = tuple([entry for entry in state.left if entry.item_id != item])
+        state = state.revised(blocked=blocked, left=left, moves=state.pinned_before())
         kept = [move for move in state.kept() if move.placeholder != placeholder]
         return state.but(moves=(*kept, stranded))
     if placeholder in state.blocked:
@@ -109,11 +112,14 @@ def block(state: State, item: str, placeholder: str) -> State:
     return state.but(moves=state.pinned_before())
 
 
-def _stranded(state: State, item: str) -> Move | None:
+def _stranded(state: State, item: str, placeholder: str) -> Move | None:
     """The step of an item in hand, if the operator's word took it out of the plan in flight."""
     if "started" in state.heard or not all(_homes(state)):
         return None
     if any(move.item.id == item and move.stop == state.reached for move in state.moves):
+        return None
+    lost = [entry.move.to_step() for entry in state.left if entry.cause is Cause.VANISHED]
+    if Step(state.reached, item, placeholder) not in lost:
         return None
     found = [seen for k, seen in state.waiting() if k == state.reached and seen.id == item]
     return Move(state.reached, found[0], "", StepState.STARTED) if found else None
