@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from .._runtime.share import share_folder
 from ..errors import InputError, LimitError
 from ..model import fields
 
@@ -48,6 +49,8 @@ def find_package(package: str, folder: Path | None) -> list[Path]:
 def _roots(package: str, folder: Path | None) -> Iterator[Path]:
     if package in ("", ".", ".."):
         return
+    if package == "jra_planner":
+        yield share_folder()
     holders = [prefix / "share" for prefix in _listed_in("AMENT_PREFIX_PATH")]
     holders += _listed_in("ROS_PACKAGE_PATH")
     if folder:
