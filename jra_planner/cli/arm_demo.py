@@ -10,7 +10,7 @@ from ..solve import solve
 from .configuration import Configuration
 from .options import tell
 
-ROW = "{:<8} {:>5} {:>9} {:>10} {:>11} {:>10} {:>13} {:>10}"
+ROW = "{:<11} {:>5} {:>9} {:>10} {:>11} {:>10} {:>13} {:>10}"
 COLUMNS = "mission", "items", "ours [s]", "bound [s]", "greedy [s]", "saved [s]", "shortest [s]"
 
 

@@ -20,7 +20,7 @@ from .routes import as_typed, colour_of
 
 FRAME_MS, PAUSE_MS = 60, 2_000
 MAX_FRAMES = 300  # A longer plan is played faster.
-AZIMUTH, ELEVATION = np.radians(-70), np.radians(36)  # Of the camera: ahead is to the right.
+AZIMUTH, ELEVATION = np.radians(-76), np.radians(42)  # Of the camera: ahead is to the right.
 INK, FAINT, SHADOW, LINK = "#263238", "#b0bec5", "#d9dfe3", "#eceff1"
 _BAR = 0.04, 0.96, 0.05  # The timeline's left, right and height, as shares of the picture.
 
@@ -38,13 +38,24 @@ def write_animation(path: Path, problem: Problem, plan: Plan, postures: Postures
     moments = [motion.at(seconds) for seconds in times]
     scene = _Scene(problem, plan, motion, moments, speed)
     # One palette for all frames, so that each need only store what changed.
-    palette = scene.picture(total, moments[-1]).quantize(96, method=Image.Quantize.MAXCOVERAGE)
+    some = [*range(0, len(times), ceil(len(times) / 12)), -1]
+    strip = np.vstack([np.asarray(scene.picture(times[k], moments[k])) for k in some])
+    palette = _palette_for(Image.fromarray(strip))
     frames = [
         scene.picture(seconds, moment).quantize(palette=palette, dither=Image.Dither.NONE)
         for seconds, moment in zip(times, moments, strict=True)
     ]
     durations = [FRAME_MS] * (len(frames) - 1) + [PAUSE_MS]
     frames[0].save(path, "GIF", save_all=True, append_images=frames[1:], duration=durations, loop=0)
+
+
+def _palette_for(picture: Image.Image) -> Image.Image:
+    """The commonest colours exactly, so that no surface is tinted, and a spread for the edges."""
+    counted: Any = picture.getcolors(picture.width * picture.height)
+    common = [value for _, colour in sorted(counted, reverse=True)[:40] for value in colour]
+    palette = picture.quantize(24, Image.Quantize.MAXCOVERAGE)
+    palette.putpalette(common + (palette.getpalette() or [])[: 3 * 24])
+    return palette
 
 
 class _Scene:
@@ -54,17 +65,19 @@ class _Scene:
         self, problem: Problem, plan: Plan, motion: Motion, moments: list[Moment], speed: int
     ) -> None:
         self._steps, self._motion = plan.steps, motion
-        self._figure = Figure(figsize=(7.2, 4.6), dpi=100, facecolor="white")
+        self._figure = Figure(figsize=(6.4, 5.4), dpi=100, facecolor="white")
         self._canvas: Any = FigureCanvasAgg(self._figure)
-        self._axes = self._figure.add_axes((0.02, 0.1, 0.96, 0.8))
+        self._axes = self._figure.add_axes((0.02, 0.09, 0.96, 0.88))
         self._axes.set_axis_off()
         tray = np.array([entry.pose.position for entry in problem.placeholders]).reshape(-1, 3)
         self._floor = np.vstack([np.zeros(3), tray, motion.picks])[:, 2].min()
         self._fit(np.vstack([tray, motion.picks, *(moment.skeleton for moment in moments)]))
         self._draw_tray(tray)
-        title = f"{problem.name or 'plan'}: {len(plan.steps)} items in {motion.times[-1]:.1f} s"
-        self._figure.text(_BAR[0], 0.93, as_typed(title), size=13, weight="bold", color=INK)
-        self._figure.text(_BAR[1], 0.885, f"{speed}× speed", size=9, ha="right", color="#78909c")  # noqa: RUF001
+        title = (
+            f"{problem.name or 'plan'}: {len(plan.steps)} items, {motion.times[-1]:.1f} s of motion"
+        )
+        self._figure.text(_BAR[0], 0.94, as_typed(title), size=12, weight="bold", color=INK)
+        self._figure.text(_BAR[1], 0.89, f"{speed}× speed", size=9, ha="right", color="#78909c")  # noqa: RUF001
         self._timeline(motion.times[-1], 0.7)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)
@@ -81,15 +94,12 @@ class _Scene:
         flat = np.vstack([points, self._on_floor(points)]) @ _VIEW
         low, high = flat.min(axis=0), flat.max(axis=0)
         box = self._axes.bbox.size
-        scale = 0.86 * (box / np.maximum(high - low, 0.1)).min()  # Pixels to a metre.
+        scale = 0.88 * (box / np.maximum(high - low, 0.1)).min()  # Pixels to a metre.
         left, right = (low + high) / 2 - box / scale / 2, (low + high) / 2 + box / scale / 2
         self._axes.set(xlim=(left[0], right[0]), ylim=(left[1], right[1]))
 
     def _draw_tray(self, tray: Array) -> None:
-        if not len(tray):
-            self._half = 0.03
-            return
-        gaps = np.linalg.norm(tray[1:] - tray[0], axis=1)
+        gaps = np.linalg.norm(tray[1:] - tray[:1], axis=1)
         self._half = 0.4 * float(gaps[gaps > 0].min(initial=0.1))  # Of a placeholder's side.
         self._slab(np.vstack([self._on_floor(tray), np.zeros(3)]), 0.12, "#f1f4f6", FAINT)
         for spot in tray:
@@ -113,7 +123,7 @@ class _Scene:
             yield from self._line(np.array([moment.skeleton[-1], moment.held]), 2, INK)
             yield from self._item(moment.held, moment.placed)
         points = moment.skeleton
-        widths = np.linspace(20, 6, len(points) - 1)
+        widths = np.linspace(18, 6, len(points) - 1)
         for k in np.argsort((points[:-1] + points[1:]) @ _TOWARDS):  # The farthest link first.
             is_end = k in (0, len(widths) - 1)
             yield from self._line(points[k : k + 2], widths[k], INK)
@@ -126,9 +136,9 @@ class _Scene:
             caption = f"stop {step.stop}: {step.item} → {step.placeholder}"
         elif seconds >= self._motion.times[-1]:
             caption = "done"
-        yield figure.text(_BAR[0], 0.875, as_typed(caption), size=11, color=INK)
+        yield figure.text(_BAR[0], 0.885, as_typed(caption), size=11, color=INK)
         yield figure.text(
-            _BAR[1], 0.93, f"{seconds:.1f} s", size=15, ha="right", family="monospace", color=INK
+            _BAR[1], 0.94, f"{seconds:.1f} s", size=15, ha="right", family="monospace", color=INK
         )
         yield from self._timeline(seconds, 0.0)
 

@@ -175,7 +175,7 @@ def test_xacro_that_fails_or_never_ends(refusal, tmp_path, monkeypatch):
 
 def test_without_the_extra_the_error_says_what_to_install(refusal, monkeypatch):
     monkeypatch.setitem(sys.modules, "pinocchio", None)
-    assert "pip install 'jra-planner[arm]'" in refusal()
+    assert "[arm]: pip install pin xacro" in refusal()
 
 
 def test_importing_the_planner_does_not_import_the_extra():

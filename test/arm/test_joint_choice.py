@@ -89,7 +89,7 @@ def test_item_out_of_reach_is_named_unless_another_stop_reaches_it():
 def test_placeholder_out_of_reach_is_refused():
     base = problem_for(0, [1])
     problem = Problem([0, 0], [*base.placeholders, Placeholder("shelf", FAR)], base.stops)
-    with pytest.raises(InputError, match="'shelf' is out of the arm's reach. Move it"):
+    with pytest.raises(InputError, match=r"'shelf' is out of the arm's reach. Move it"):
         solve(problem, arm=cell().arm)
 
 

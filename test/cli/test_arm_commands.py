@@ -135,4 +135,6 @@ def test_independent_checker_accepts_a_plan_made_with_its_config(run, shared, tm
     status, out, error = run("solve", problems, "--config", config, "--json")
     plans.write_text(out)
     assert (status, error) == (0, "")
-    assert "\n0 at fault" in subprocess.check_output([*checker, "plans", cell, plans], text=True)
+    assert subprocess.check_output([*checker, "plans", cell, plans], text=True).startswith(
+        "0 at fault"
+    )

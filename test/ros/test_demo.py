@@ -8,9 +8,11 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from reference import random_problem
 
 from jra_planner import solve
-from jra_planner._runtime.share import SAMPLES
+from jra_planner._runtime.share import ARM_SAMPLES, SAMPLES, share_folder
+from jra_planner.cli.configuration import Configuration
 from jra_planner.formats import read_problems
 from jra_planner.formats.bags import write_bag
+from jra_planner.formats.context import Context
 
 EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -38,6 +40,20 @@ def test_demo_prints_a_proven_row_for_each_sample(demo_rows):
 def test_demo_distances_equal_the_known_optima(demo_rows, cases):
     optima = [optimum for _, optimum in cases("paper_like")]
     assert [float(row[2]) for row in demo_rows] == pytest.approx(optima, abs=1e-6)
+
+
+def test_arm_demo_saves_seconds_against_both_baselines():
+    pytest.importorskip("pinocchio")
+    output = subprocess.check_output([*JRA_PLANNER, "demo", "--arm"], text=True, timeout=600)
+    rows = [line.split() for line in output.splitlines() if line.startswith("synthetic-")]
+    problems = read_problems(ARM_SAMPLES)
+    assert [row[0] for row in rows] == [problem.name for problem in problems]
+    for row in rows:
+        ours, bound, greedy, saved, shortest, also_saved = map(float, row[2:])
+        assert 0 < bound <= ours < min(greedy, shortest)
+        assert (saved, also_saved) == pytest.approx((greedy - ours, shortest - ours), abs=0.011)
+    arm = Configuration(share_folder() / "config" / "sample_arm.yaml", Context(), None, None).arm
+    assert float(rows[0][4]) == pytest.approx(solve(problems[0], "greedy", arm=arm).cost, abs=0.005)
 
 
 @pytest.mark.parametrize("live", [False, True])
