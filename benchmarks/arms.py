@@ -68,7 +68,7 @@ def varied(cell: dict[str, Any], **arm: Any) -> dict[str, Any]:
 
 
 def tiago() -> tuple[dict[str, Any], list[Problem]]:
-    """Its lift and seven joints, gripping from the side: a table ahead, and a shelf to the right."""
+    """Its lift and seven joints, gripping from the side: a table ahead, a shelf to the right."""
     urdf = "example-robot-data/robots/tiago_description/robots/tiago_no_hand.urdf"
     home = [0.15, 0.2, -1.34, -0.2, 1.94, -1.57, 1.37, 0.0]
     arm = {"urdf": urdf, "tip": "arm_tool_link", "home": home, "velocity_scale": 0.5}

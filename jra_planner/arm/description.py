@@ -22,10 +22,7 @@ def import_pinocchio() -> Any:
 
         pinocchio.buildModelFromXML  # noqa: B018  PyPI's "pinocchio" is another project.
     except (ImportError, AttributeError) as error:
-        raise InputError(
-            f"An arm needs Pinocchio ({error}). {INSTALL}, or with ROS, "
-            "apt install ros-$ROS_DISTRO-pinocchio ros-$ROS_DISTRO-xacro."
-        ) from None
+        raise InputError(f"An arm needs Pinocchio ({error}). {INSTALL}") from None
     return pinocchio
 
 

@@ -15,7 +15,10 @@ from .files import find_file, find_package, read_file
 
 XML_BYTES = 4 * 2**20
 XACRO_SECONDS = 30
-INSTALL = "Install the extra: pip install 'jra-planner[arm]'"
+INSTALL = (
+    "Install the extra [arm]: pip install pin xacro. "
+    "Beside a system's ROS: apt install ros-$ROS_DISTRO-pinocchio ros-$ROS_DISTRO-xacro"
+)
 
 
 def read_robot(source: Any, folder: Path | None = None) -> tuple[Element, Path | None]:
