@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..errors import InputError
 from ..model import arm_parameters, fields, tray
+
+LONGEST_TRANSFORM_TIMEOUT = 10.0  # Seconds.
 
 # Name: default and description.
 CHANGEABLE: dict[str, tuple[Any, str]] = {
@@ -19,6 +22,9 @@ CHANGEABLE: dict[str, tuple[Any, str]] = {
     ),
     "match_distance": (0.02, "Metres within which a rescanned item with no id is the same item."),
     "detections.max_age": (0.0, "Seconds after which detections are too old to capture. 0: any."),
+    "detections.min_score": (0.0, "3D detections whose best score is lower are left out."),
+    "detections.tracked": (False, "Whether a 3D detection's id names the same item in each frame."),
+    "transform_timeout": (0.5, "Seconds to wait for tf2's transform into base_frame, up to 10."),
 }
 READ_ONLY: dict[str, tuple[Any, str]] = {
     "base_frame": ("base_link", "The frame of all poses."),
@@ -27,6 +33,18 @@ READ_ONLY: dict[str, tuple[Any, str]] = {
     **tray.PARAMETERS,
 }
 ARM = arm_parameters.PARAMETERS  # Read-only too.
+
+
+def flag(value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"expected true or false, got {fields.shown(value)}")
+    return value
+
+
+def transform_timeout(value: Any) -> float:
+    if (seconds := fields.amount(value)) > LONGEST_TRANSFORM_TIMEOUT:
+        raise InputError(f"expected at most {LONGEST_TRANSFORM_TIMEOUT:g} seconds, got {seconds:g}")
+    return seconds
 
 
 def check_spelling(given: Mapping[str, Any]) -> list[str]:

@@ -97,7 +97,14 @@ class Configuration:
             fields.at(n, fields.string, values[n]) for n in ("solver", "unreported_steps")
         )
         limit = None if values["time_limit"] == 0 else values["time_limit"]
-        max_age = fields.at("detections.max_age", fields.amount, values["detections.max_age"])
+        max_age, min_score = (
+            fields.at(n, fields.amount, values[n])
+            for n in ("detections.max_age", "detections.min_score")
+        )
+        tracked = fields.at("detections.tracked", parameters.flag, values["detections.tracked"])
+        timeout = fields.at(
+            "transform_timeout", parameters.transform_timeout, values["transform_timeout"]
+        )
         self.settings = Settings(
             solver,
             limit,
@@ -108,6 +115,7 @@ class Configuration:
             arm=self.arm,
         )
         self.expected_items, self.max_age, self._values = expected, max_age, values
+        self.min_score, self.tracked, self.transform_timeout = min_score, tracked, timeout
 
     def _log_fallback(self, message: str) -> None:
         self._node.get_logger().warning(message, throttle_duration_sec=10.0)
