@@ -9,6 +9,8 @@ from ..model import fields
 from ..model.arm_parameters import OBSTACLE, PARAMETERS, misspelt
 from .arm import Arm
 
+FILES = ("arm.urdf", "arm.srdf", "arm.joint_limits")
+
 
 def read_arm(
     given: Mapping[str, Any],
@@ -48,6 +50,17 @@ def read_arm(
         "obstacles": _obstacles(own),
     }
     return Arm(base_frame=base_frame, **arguments)
+
+
+def with_full_paths(given: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
+    """The same parameters, which name the same files wherever they are saved."""
+    values = dict(given)
+    for name in FILES:
+        path = given.get(name)
+        if isinstance(path, str) and path and "://" not in path:
+            found = _from_folder(path, folder or Path())
+            values[name] = str(found.absolute()) if isinstance(found, Path) else path
+    return values
 
 
 def _is_default(name: str, value: Any) -> bool:

@@ -24,15 +24,30 @@ class Configuration:
     """Each value is checked when first used, so that a command needs only what applies to it."""
 
     def __init__(
-        self, path: Path | None, context: Context, solver: str | None, time_limit: float | None
+        self,
+        path: Path | None,
+        context: Context,
+        solver: str | None = None,
+        time_limit: float | None = None,
+        node: str | None = None,
     ) -> None:
         self.path, self._solver, self._time_limit = path, solver, time_limit
-        self._given = read_parameters(path, context) if path else {}
+        self._given = read_parameters(path, context, node) if path else {}
 
     @property
     def has_tray(self) -> bool:
         """Whether the file says anything about the tray, the start or the goal."""
         return any(name in PARAMETERS or name.startswith("tray.") for name in self._given)
+
+    @property
+    def beyond_tray(self) -> list[str]:
+        """What else in the file would change a plan."""
+        changes = {
+            "solver": self._given.get("solver", "auto") != "auto",
+            "cost function": self._given.get("cost_function"),
+            "arm": self._given.get("arm.tip"),
+        }
+        return [name for name, is_set in changes.items() if is_set]
 
     @cached_property
     def tray_and_frame(self) -> tuple[Tray, str]:

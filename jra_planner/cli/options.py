@@ -9,7 +9,6 @@ from typing import Any
 
 from .._runtime.precompile import precompile
 from ..formats import read_problems
-from ..formats.config import read_config
 from ..formats.context import Context
 from ..model.pose import Pose
 from ..model.problem import Problem
@@ -46,6 +45,11 @@ def add_file(parser: argparse.ArgumentParser) -> None:
         help="take only the tray from this config file, for files that hold only items",
     )
     parser.add_argument(
+        "--node",
+        metavar="NAME",
+        help="the node whose part of the config is meant, such as /robot1/jra_planner",
+    )
+    parser.add_argument(
         "--start",
         type=position,
         metavar="X,Y[,Z]",
@@ -55,7 +59,7 @@ def add_file(parser: argparse.ArgumentParser) -> None:
 
 
 def configuration_of(options: argparse.Namespace) -> Configuration:
-    flags = (getattr(options, name, None) for name in ("solver", "time_limit"))
+    flags = (getattr(options, name, None) for name in ("solver", "time_limit", "node"))
     return Configuration(options.config, Context(encoding=options.encoding, warn=tell), *flags)
 
 
@@ -64,9 +68,11 @@ def problems_of(options: argparse.Namespace, config: Configuration) -> list[Prob
     kind = _DefaultTrayContext if is_default else Context
     context = kind(start=options.start, encoding=options.encoding, warn=tell)
     if options.tray:
-        context.tray, context.frame = read_config(
-            options.tray, Context(encoding=options.encoding, warn=tell)
-        )
+        reading = Context(encoding=options.encoding, warn=tell)
+        tray = Configuration(options.tray, reading, node=options.node)
+        context.tray, context.frame = tray.tray_and_frame
+        if not config.path and (left_out := " and ".join(tray.beyond_tray)):
+            tell(f"{options.tray}: --tray leaves the {left_out} out. --config takes all of it.")
     elif config.path:
         context.tray, context.frame = config.tray_and_frame
     return read_problems(options.file, context)

@@ -5,6 +5,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..model import arm_parameters, fields, tray
+from .plain_yaml import NULLS
 
 LONGEST_TRANSFORM_TIMEOUT = 10.0  # Seconds.
 
@@ -33,6 +34,22 @@ READ_ONLY: dict[str, tuple[Any, str]] = {
     **tray.PARAMETERS,
 }
 ARM = arm_parameters.PARAMETERS  # Read-only too.
+ALL = CHANGEABLE | READ_ONLY | ARM
+DESCRIPTION = {"robot_description": ("", "The URDF's text, for an arm whose arm.urdf is empty.")}
+
+
+def without_nulls(given: Mapping[str, Any]) -> dict[str, Any]:
+    """`ros2 param dump` writes null for what is unset, and ROS reads that back as text.
+
+    A parameter that may be unset is left out. Any other stays as None, for its reader to refuse.
+    """
+    table, values = ALL | DESCRIPTION, {}
+    for name, value in given.items():
+        if value is not None and value not in (*NULLS, []):
+            values[name] = value
+        elif name not in table or table[name][0] not in (None, ""):
+            values[name] = None
+    return values
 
 
 def flag(value: Any) -> bool:
@@ -47,13 +64,13 @@ def transform_timeout(value: Any) -> float:
     return seconds
 
 
-def check_spelling(given: Mapping[str, Any]) -> list[str]:
-    """A complaint about each name that is neither ours nor ROS's.
+def check_spelling(given: Mapping[str, Any], most: int = 20) -> list[str]:
+    """Complaints about the first names that are neither ours nor ROS's.
 
     The tray and the arm check their own.
     """
-    known = [*CHANGEABLE, *READ_ONLY, *ARM, "robot_description"]
+    known = [*ALL, *DESCRIPTION]
     known += ["use_sim_time", "start_type_description_service"]
     prefixes = ("tray.", "arm.", "qos_overrides.")
     strangers = [n for n in given if n not in known and not n.startswith(prefixes)]
-    return [fields.unknown("parameter", name, known) for name in strangers]
+    return [fields.unknown("parameter", name, known) for name in strangers[:most]]

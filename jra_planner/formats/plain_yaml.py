@@ -14,6 +14,7 @@ from ..errors import InputError, LimitError
 from ..model import limits
 from ..model.fields import shown
 
+NULLS = ("~", "null", "Null", "NULL")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?\.(inf|nan)", re.ASCII | re.I)
 _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -24,12 +25,12 @@ class Numeral(float):
     as_typed: str
 
 
-def read_yaml(text: str) -> list[tuple[int, Any]]:
+def read_yaml(text: str, kind: "type[Builder] | None" = None) -> list[tuple[int, Any]]:
     """Each document, and the line on which it begins."""
     limits.check_count(len(text), limits.YAML_BYTES, "characters of YAML")
     try:
         events = yaml.parse(text, _PARSER)
-        builder = _Builder(events)
+        builder = (kind or Builder)(events)
         starts = (event for event in events if isinstance(event, yaml.DocumentStartEvent))
         return [(_line(start), builder.value(next(events), 1)) for start in starts]
     except yaml.MarkedYAMLError as error:
@@ -49,7 +50,9 @@ def _line(event: Any) -> int:
     return int(event.start_mark.line) + 1
 
 
-class _Builder:
+class Builder:
+    """A subclass may read scalars and mappings by other rules."""
+
     def __init__(self, events: Iterator[Any]) -> None:
         self._events = events
         self._anchors: dict[str, tuple[Any, int]] = {}  # The value, and its size.
@@ -66,13 +69,13 @@ class _Builder:
             return value
         self._size += 1
         if isinstance(event, yaml.ScalarEvent):
-            value = _scalar(event)
+            value = self.scalar(event)
         elif depth > limits.NESTING:
             raise _too_deep(_line(event))
         elif isinstance(event, yaml.SequenceStartEvent):
             value = [self.value(entry, depth + 1) for entry in self._entries()]
         else:
-            value = self._mapping(depth + 1)
+            value = self.mapping(depth + 1)
         if event.anchor:
             self._anchors[event.anchor] = value, self._size - before
         return value
@@ -81,14 +84,19 @@ class _Builder:
         while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
             yield event
 
-    def _mapping(self, depth: int) -> dict[str, Any]:
-        mapping: dict[str, Any] = {}
+    def pairs(self, depth: int) -> Iterator[tuple[Any, Any]]:
+        """Each key's event in the mapping that has just begun, and its value."""
         for key in self._entries():
             if not isinstance(key, yaml.ScalarEvent):
                 raise InputError(f"line {_line(key)}: a key must be plain text")
+            yield key, self.value(next(self._events), depth)
+
+    def mapping(self, depth: int) -> Any:
+        mapping: dict[str, Any] = {}
+        for key, value in self.pairs(depth):
             if key.value in mapping:
                 raise InputError(f"line {_line(key)}: the key {shown(key.value)} is given twice")
-            mapping[key.value] = self.value(next(self._events), depth)
+            mapping[key.value] = value
         merged = mapping.pop("<<", [])
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
@@ -96,13 +104,17 @@ class _Builder:
             mapping = defaults | mapping
         return mapping
 
+    def scalar(self, event: Any) -> Any:
+        text = event.value
+        if is_text(event):
+            return text
+        if not _NUMBER.fullmatch(text):
+            return None if text in ("", *NULLS) else text
+        number = Numeral(text.replace(".", "") if text[-1].isalpha() else text)
+        number.as_typed = text
+        return number
 
-def _scalar(event: Any) -> Any:
-    text = event.value
-    if event.style or (event.tag or "").endswith(":str"):
-        return text
-    if not _NUMBER.fullmatch(text):
-        return None if text in ("", "~", "null", "Null", "NULL") else text
-    number = Numeral(text.replace(".", "") if text[-1].isalpha() else text)
-    number.as_typed = text
-    return number
+
+def is_text(event: Any) -> bool:
+    """Whether quotes or a tag make a scalar text, however it is spelt."""
+    return bool(event.style) or (event.tag or "").endswith(":str")

@@ -40,6 +40,13 @@ class Tray:
     goal: Pose | None
 
 
+def is_tray_parameter(name: str) -> bool:
+    """Whether it describes placeholders. Another node's `tray.colour` or `start` does not."""
+    head, *rest = name.split(".")
+    is_of_placeholder = len(rest) > 1 and rest[-1] in PLACEHOLDER_PARAMETERS
+    return head == "tray" and (name in PARAMETERS or is_of_placeholder)
+
+
 def read_tray(given: Mapping[str, Any]) -> Tray:
     """Parameters that are not about the tray are passed over."""
     from scipy.spatial.transform import Rotation  # Slow to import, and clients never need it.

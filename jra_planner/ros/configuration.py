@@ -3,7 +3,6 @@
 import array
 import os
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -12,15 +11,17 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from ..arm.arm import Arm
-from ..arm.parameters import read_arm
+from ..arm.parameters import FILES, read_arm, with_full_paths
 from ..costs import load_cost_function
 from ..errors import InputError
 from ..formats import parameters
+from ..formats.parameter_files import parameter_arguments
+from ..formats.tray_source import tray_sources
 from ..mission.settings import Settings
 from ..mission.state import State, new_state
 from ..model import fields
 from ..model.problem import Placeholder
-from ..model.tray import PLACEHOLDER_PARAMETERS, read_tray
+from ..model.tray import PLACEHOLDER_PARAMETERS, Tray, read_tray
 from ..solvers.with_arm.choice import check_tray
 from .robot_description import wait_for_description
 
@@ -31,35 +32,21 @@ class Configuration:
     def __init__(self, node: Node, arguments: Sequence[str] = ()) -> None:
         self._node = node
         # rclpy has no public list of the values that were given but not declared.
-        given = {name: _plain(entry.value) for name, entry in node._parameter_overrides.items()}
+        overrides = node._parameter_overrides
+        given = parameters.without_nulls({n: _plain(entry.value) for n, entry in overrides.items()})
+        self.tray = self._read_tray(given, arguments)
         # No error: a `/**` section serves other nodes too.
         for complaint in parameters.check_spelling(given):
             node.get_logger().warning(complaint)
-        self.tray = read_tray(given)
-        table = parameters.CHANGEABLE | parameters.READ_ONLY | parameters.ARM
-        for name in given:
-            if name.startswith("tray.") and name not in table:
-                table[name] = (None, PLACEHOLDER_PARAMETERS[name.rpartition(".")[2]])
-            elif name.startswith("arm.obstacles.") and name not in table:
-                table[name] = (None, "Part of a box that the arm must not touch.")
-            elif name == "robot_description":
-                table[name] = ("", "The URDF's text, for an arm whose arm.urdf is empty.")
-        self._values = {}
-        for name, (default, description) in table.items():
-            # Dynamic typing takes 1 for 1.0. The values are checked here instead.
-            descriptor = ParameterDescriptor(
-                description=description,
-                dynamic_typing=True,
-                read_only=name not in parameters.CHANGEABLE,
-            )
-            self._values[name] = node.declare_parameter(name, default, descriptor).value
+        folder = _folder_of_arm(given, arguments)
+        self._values = _declare(node, with_full_paths(given, folder))
         self.base_frame, self.journal, cost_function = (
             fields.at(name, fields.string, self._values[name])
             for name in ("base_frame", "journal", "cost_function")
         )
         self._cost = load_cost_function(cost_function)
         self.tip = given.get("arm.tip", "")
-        self.arm = self._read_arm(given, arguments)
+        self.arm = self._read_arm(given, folder)
         self._adopt(self._values)
         fields.at("tray", self.check_reach, self.tray.placeholders)
         node.add_on_set_parameters_callback(self._on_set)
@@ -74,11 +61,20 @@ class Configuration:
         if self.arm is not None:
             check_tray(self.arm, placeholders)
 
-    def _read_arm(self, given: Mapping[str, Any], arguments: Sequence[str]) -> Arm | None:
+    def _read_tray(self, given: Mapping[str, Any], arguments: Sequence[str]) -> Tray:
+        log, tray = self._node.get_logger(), read_tray(given)
+        name = self._node.get_fully_qualified_name()
+        sources = tray_sources(name, given, arguments, lambda message: log.warning(message))
+        origin = f"from {' and '.join(sources)}" if sources else "the default"
+        count = len(tray.placeholders)
+        log.info(f"Tray: {count} placeholder{'s' * (count != 1)}, {origin}.")
+        return tray
+
+    def _read_arm(self, given: Mapping[str, Any], folder: Path | None) -> Arm | None:
         description = ""
         if self.tip and not given.get("arm.urdf"):
             description = given.get("robot_description") or wait_for_description(self._node)
-        arm = read_arm(given, self.base_frame, description, _folder_of_arm(given, arguments))
+        arm = read_arm(given, self.base_frame, description, folder)
         if arm is not None:
             joints = ", ".join(arm.joint_names)
             self._node.get_logger().info(f"Planning in seconds, for the joints {joints}.")
@@ -121,10 +117,37 @@ class Configuration:
         self._node.get_logger().warning(message, throttle_duration_sec=10.0)
 
 
+def _declare(node: Node, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Declare the parameters so that `ros2 param dump` gives a file that loads again."""
+    table = dict(parameters.ALL)
+    for name in (name for name in given if name not in parameters.ALL):
+        if name.startswith("tray."):
+            table[name] = (None, PLACEHOLDER_PARAMETERS[name.rpartition(".")[2]])
+        elif name.startswith("arm.obstacles."):
+            table[name] = (None, "Part of a box that the arm must not touch.")
+            # The dump fails on a name that has both a value and names below it.
+            table.pop("arm.obstacles", None)
+        elif name in parameters.DESCRIPTION:
+            table[name] = parameters.DESCRIPTION[name]
+    values = {}
+    for name, (default, description) in table.items():
+        values[name] = given.get(name, default)
+        if values[name] is None and default is not None:
+            raise InputError(f"{name} has no value")
+        # Dynamic typing takes 1 for 1.0. The values are checked here instead.
+        descriptor = ParameterDescriptor(
+            description=description,
+            dynamic_typing=True,
+            read_only=name not in parameters.CHANGEABLE,
+        )
+        node.declare_parameter(name, values[name], descriptor, ignore_override=True)
+    return values
+
+
 def _folder_of_arm(given: Mapping[str, Any], arguments: Sequence[str]) -> Path | None:
     """That of the last parameter file beside which a relative path of the arm leads to a file."""
-    paths = [str(given.get(f"arm.{name}", "")) for name in ("urdf", "srdf", "joint_limits")]
-    folders = [Path(file).parent for flag, file in pairwise(arguments) if flag == "--params-file"]
+    paths = [str(given.get(name, "")) for name in FILES]
+    folders = [file.parent for file in parameter_arguments(arguments) if isinstance(file, Path)]
     for folder in reversed(folders):
         if any(not os.path.isabs(path) and os.path.isfile(folder / path) for path in paths):
             return folder
