@@ -23,10 +23,10 @@ class Chain:
 
     def frames(self, postures: Array) -> Array:
         """(n + 1, count, 4, 4): each joint's frame and then the tip's, in the base frame."""
-        sines = np.where(self.is_prismatic, postures, np.sin(postures)).T[:, :, None, None]
-        versines = (1.0 - np.cos(postures)).T[:, :, None, None]
-        linear, square = self._motions
-        steps = self.origins[:-1, None] + sines * linear[:, None] + versines * square[:, None]
+        weights = np.ones((*postures.T.shape, 3))
+        weights[..., 1] = np.where(self.is_prismatic, postures, np.sin(postures)).T
+        weights[..., 2] -= np.cos(postures).T
+        steps = (weights @ self._motions).reshape(*postures.T.shape, 4, 4)
         frames = np.empty((len(self.origins), len(postures), 4, 4))
         frames[0] = steps[0]
         for k in range(1, len(steps)):
@@ -49,12 +49,14 @@ class Chain:
         return columns.transpose(1, 0, 2)
 
     @cached_property
-    def _motions(self) -> tuple[Array, Array]:
-        """The two terms of Rodrigues' formula, behind each joint's origin."""
+    def _motions(self) -> Array:
+        """(n, 3, 16): the terms of Rodrigues' formula, behind each joint's origin."""
         twists = np.zeros((len(self.names), 4, 4))
         for twist, (x, y, z), slides in zip(twists, self.axes, self.is_prismatic, strict=True):
             if slides:
                 twist[:3, 3] = x, y, z
             else:
                 twist[:3, :3] = [[0, -z, y], [z, 0, -x], [-y, x, 0]]
-        return self.origins[:-1] @ twists, self.origins[:-1] @ twists @ twists
+        origins = self.origins[:-1]
+        terms = origins, origins @ twists, origins @ twists @ twists
+        return np.stack(terms, axis=1).reshape(-1, 3, 16)

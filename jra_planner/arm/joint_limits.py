@@ -71,7 +71,7 @@ def read_limits(
 
 
 def _one_or_each(value: Any, names: Sequence[str], read: Callable[[Any], float]) -> Array:
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "ndim", 0) > 0:
         return values.for_joints(value, names, read)
     return np.full(len(names), read(value))
 

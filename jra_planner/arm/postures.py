@@ -65,6 +65,11 @@ class Postures:
                 self._known.popitem(last=False)
         return [found[pose] for pose in poses]
 
+    def few_of(self, poses: Sequence[Pose]) -> list[Array]:
+        """Some postures for each pose, at a fraction of the work: for an estimate, not a plan."""
+        found = self._solutions(matrices_of(poses), SEEDS // 8)
+        return [self._with_whole_turns(postures) for postures in found]
+
     def nearest(self, pose: Pose, joints: Sequence[float]) -> tuple[float, ...]:
         """`joints` if they serve the pose, or else the posture quickest from them. Empty: none."""
         given = np.array([joints if len(joints) == len(self.home) else self.home], float)
@@ -147,7 +152,8 @@ class Postures:
 
     def _distinct(self, postures: Array) -> Array:
         apart = np.abs(postures[:, None] - postures)
-        apart = np.where(self.chain.is_prismatic, 3 * apart, np.pi - np.abs(apart % TURN - np.pi))
+        turned = np.abs(apart - TURN * np.rint(apart / TURN))
+        apart = np.where(self.chain.is_prismatic, 3 * apart, turned)
         is_near = apart.max(axis=2, initial=0.0) < (0.1 if self.is_redundant else 0.02)
         return postures[~np.tril(is_near, -1).any(axis=1)]
 

@@ -14,7 +14,8 @@ LARGEST = 1e6  # Of any length, angle or rate; and 1 / LARGEST is the least rate
 
 
 def number(value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not -LARGEST <= value <= LARGEST:
+    is_number = isinstance(value, Real) and not isinstance(value, bool)
+    if not is_number or not -LARGEST <= value <= LARGEST:
         raise InputError(f"expected a number within ±{LARGEST:,.0f}, got {fields.shown(value)}")
     return float(value)
 

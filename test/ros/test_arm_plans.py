@@ -151,8 +151,10 @@ def test_client_never_takes_an_unfinished_plan_for_the_arms(with_arm):
 
 def test_no_step_goes_out_with_stale_or_missing_joints():
     arm = Arm(URDF, ARM["tip"], ARM["home"])
-    driver = Driver(new_state([(-0.4, 0), (-0.4, 0.1)], (0, 0)), Settings(arm=arm), None)
-    driver.apply(add_stop, TABLE[:2], -1, False)
+    driver = Driver(
+        new_state([{"position": (-0.4, y)} for y in (0, 0.1)], (0, 0)), Settings(arm=arm), None
+    )
+    driver.apply(add_stop, [{"position": spot} for spot in TABLE[:2]], -1, False)
     driver.apply(report_step, driver.state.moves[0].item.id, "started", "")
     state, writer = driver.state, ArmPlanWriter(arm, ARM["tip"], Clock())
     first, second = state.moves

@@ -15,7 +15,7 @@ import numpy as np
 from ...costs import Legs, Route, Vector, build_legs
 from ...model.problem import Placeholder
 from ...solvers.contract import Budget
-from ...solvers.with_arm.choice import ArmProblem
+from ...solvers.with_arm.choice import rough_legs
 from ..settings import Settings
 from ..state import State
 from ..steps import Cause
@@ -70,7 +70,7 @@ def charges_for(
     next_stop, stops_left = state.first_open + len(state.stops), -(-unseen // STOP_SIZE)
     sightings = [(next_stop + k % stops_left, item) for k, item in enumerate(items)]
     if arm is not None:
-        pool = ArmProblem(arm.postures, arm.home, sightings, free, budget).legs
+        pool = rough_legs(arm.postures, sightings, free, budget)
     else:
         pool = build_legs(
             state.arm, sightings, free, state.goal, settings.cost, budget.raise_if_cancelled

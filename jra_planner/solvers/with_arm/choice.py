@@ -137,6 +137,21 @@ class ArmProblem:
         return Choice(route, list(zip(rows[0::2], rows[1::2], strict=True)), cost, min(bound, cost))
 
 
+def rough_legs(
+    postures: Postures,
+    sightings: Sequence[Sighting],
+    placeholders: Sequence[Placeholder],
+    budget: Budget,
+) -> Legs:
+    """Estimated legs from home and back, for items that are only imagined."""
+    most, home = postures_each(len(sightings), len(placeholders)), postures.home
+    at_items = [own[:most] for own in postures.few_of([item.pose for _, item in sightings])]
+    at_tray = [own[:most] for own in postures.of([entry.pose for entry in placeholders])]
+    shape, checkpoint = free_legs(sightings, placeholders), budget.raise_if_cancelled
+    graph = build_graph(shape, postures.timing, (home, home), at_items, at_tray, checkpoint)
+    return graph.cheapest_legs
+
+
 def check_tray(arm: Arm, placeholders: Sequence[Placeholder]) -> None:
     """Find the tray's postures, which are then remembered. Raises if one has none."""
     found = arm.postures.of([placeholder.pose for placeholder in placeholders])

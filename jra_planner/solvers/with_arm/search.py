@@ -11,7 +11,7 @@ from .graph import Graph, Motion
 from .table import Stages, Table, stages_of
 
 ROUNDS = 6
-TABLE_WORK, ALL_TABLES_WORK = 1e8, 2e8  # Pairs of postures, summed over transitions.
+TABLE_WORK, ALL_TABLES_WORK = 6e7, 8e7  # Pairs of postures, summed over transitions.
 MOST_TRANSITIONS = 3_000
 RESTARTS, RESTART_PICKS = 4, 24  # Where there is no table.
 NODES, TINY_NODES, TINY_PICKS = 400, 20_000, 4
