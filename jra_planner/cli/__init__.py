@@ -6,7 +6,7 @@ import sys
 
 from .. import __version__
 from ..errors import PlannerError
-from . import bags, benchmark, demo, node, plot, solve
+from . import bags, benchmark, demo, node, plot, solve, status
 
 INTERRUPTED = 130
 
@@ -19,7 +19,7 @@ def main(arguments: list[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
-    for module in (demo, solve, plot, benchmark, bags, node):
+    for module in (demo, solve, plot, benchmark, bags, node, status):
         module.add_commands(commands)
     # What follows --ros-args is for ROS.
     ours = (
@@ -33,7 +33,7 @@ def main(arguments: list[str] | None = None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status: int = options.run(options)
+        exit_status: int = options.run(options)
         sys.stdout.flush()
     except PlannerError as error:
         print(f"jra-planner: {error}", file=sys.stderr)
@@ -46,4 +46,4 @@ def main(arguments: list[str] | None = None) -> int:
     except OSError as error:
         print(f"jra-planner: {error}", file=sys.stderr)
         return 2
-    return status
+    return exit_status

@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
 
+from builtin_interfaces.msg import Time as TimeMessage
 from geometry_msgs import msg as geometry
+from rclpy.time import Time
 from std_msgs.msg import Header
 
 from jra_planner import msg
@@ -19,6 +21,8 @@ from ..model.pose import Pose
 from ..model.problem import Item, Placeholder
 from . import conversions
 
+SAME_TIME = 0.1  # Seconds between stamps that may belong to one scan.
+
 
 class PoseReader:
     """Reads the poses of one request, and finds the one header that they share.
@@ -26,11 +30,11 @@ class PoseReader:
     A pose that names no frame is in `frame`, or else in the base frame.
     """
 
-    def __init__(self, frame: str = "") -> None:
+    def __init__(self, frame: str = "", stamp: Any = None) -> None:
         self._frame = fields.at("frame", fields.text, frame)
         self._named = {self._frame.lstrip("/")} if self._frame else set()
         self._has_unnamed = False
-        self._stamp = (0, 0)
+        self._stamps = set() if stamp is None else {fields.at("stamp", _nanoseconds, stamp)}
 
     def items(self, values: Any) -> list[msg.Item]:
         return self._each("items", values, self._item)
@@ -52,8 +56,18 @@ class PoseReader:
             listed = " and ".join(map(fields.shown, sorted(frames)))
             raise FrameError(f"Poses are in several frames: {listed}. Transform them into one.")
         header = Header(frame_id=next(iter(self._named), ""))
-        header.stamp.sec, header.stamp.nanosec = self._stamp
+        header.stamp.sec, header.stamp.nanosec = divmod(max(self._stamps, default=0), 10**9)
         return header
+
+    def doubts(self, base_frame: str) -> list[str]:
+        """Warnings about all that was read."""
+        stamps = self._stamps - {0}
+        spread = (max(stamps) - min(stamps)) / 1e9 if stamps else 0.0
+        if spread <= SAME_TIME or self._named <= {base_frame.lstrip("/")}:
+            return []
+        return [
+            f"The poses' stamps lie {spread:.2f} s apart, but all are transformed at the newest."
+        ]
 
     def _each(self, place: str, values: Any, read: Callable[[Any], Any]) -> list[Any]:
         if isinstance(values, geometry.PoseArray):
@@ -96,7 +110,7 @@ class PoseReader:
             self._named.add(fields.at("frame_id", fields.text, header.frame_id).lstrip("/"))
         else:
             self._has_unnamed = True
-        self._stamp = max(self._stamp, (int(header.stamp.sec), int(header.stamp.nanosec)))
+        self._stamps.add(message_fields.stamp_of(header))
 
 
 def ids(place: str, values: Any) -> list[str]:
@@ -113,6 +127,14 @@ def seconds(place: str, value: Any) -> float:
     if not isinstance(value, Real):
         raise InputError(f"{place}: expected seconds, got {fields.shown(value)}")
     return float(value)
+
+
+def _nanoseconds(stamp: Any) -> int:
+    if isinstance(stamp, Time):
+        return int(stamp.nanoseconds)
+    if not isinstance(stamp, TimeMessage):
+        raise InputError(f"expected a header's stamp or an rclpy Time, got {fields.shown(stamp)}")
+    return message_fields.stamp_of(Header(stamp=stamp))
 
 
 def _read_all(place: str, values: Any, read: Callable[[Any], Any]) -> list[Any]:

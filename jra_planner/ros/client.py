@@ -97,7 +97,12 @@ class PlannerClient:
         return self._finished(reply.plan)
 
     def add_stop(
-        self, items: Any, index: SupportsIndex = -1, forecast: bool = False, frame: str = ""
+        self,
+        items: Any,
+        index: SupportsIndex = -1,
+        forecast: bool = False,
+        frame: str = "",
+        stamp: Any = None,
     ) -> msg.Plan:
         """Add, correct or reach a stop. After a `RosError`, the same call again is a resend.
 
@@ -107,12 +112,15 @@ class PlannerClient:
             index: The stop's number from 0, or -1 for the next.
             forecast: Whether the stop still lies ahead.
             frame: That of the poses that name none. By default, the base frame.
+            stamp: When the items were seen, as a header's stamp or an rclpy Time. Poses in
+                another frame are transformed at that time; with no stamp, at the latest.
         """
         self._begin()
-        poses = arguments.PoseReader(frame)
+        poses = arguments.PoseReader(frame, stamp)
         items, number = poses.items(items), arguments.stop_index(index)
         base_frame = self._connect("add_stop")
         header = poses.header(base_frame)
+        self._warn(poses.doubts(base_frame))
         stop = msg.Stop(header=header, index=number, forecast=bool(forecast), items=items)
         is_stamped = bool(header.stamp.sec or header.stamp.nanosec)
         # In another frame, the stamp says which transform holds, so none may be made up.

@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable
 from itertools import count
-from typing import Any
+from typing import Any, TypeVar
 
 import rclpy
 from rclpy.client import Client
@@ -22,6 +22,7 @@ from . import qos
 RESEND_AFTER = 1.0  # Seconds until a reply counts as lost. It doubles with each copy.
 LONGEST_PAUSE = 8.0
 _serial = count()
+Self = TypeVar("Self", bound="Connection")
 
 
 class Connection:
@@ -97,6 +98,8 @@ class Connection:
             else:
                 # A copy still queued at the node could otherwise land behind the next call.
                 self._spin_until(calls[-1].done, time.monotonic() + RESEND_AFTER)
+                if all(getattr(call.result(), "error_code", 0) for call in calls if call.done()):
+                    self._spin_until(calls[-1].done, deadline)  # It may yet be accepted.
         finally:
             replies = _replies(client, calls)
         return replies
@@ -116,7 +119,7 @@ class Connection:
             self.node.destroy_node()
             self._context.shutdown()
 
-    def __enter__(self) -> "Connection":
+    def __enter__(self: Self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:

@@ -1,57 +1,83 @@
 """Keeps perception's latest message, and refuses it if it no longer shows the table."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from geometry_msgs.msg import PoseArray
 from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
-
-from jra_planner import msg
+from std_msgs.msg import Header
 
 from ..errors import ConflictError
-from ..formats.message_fields import stamp_of
-from ..model import limits
+from ..formats.message_fields import pose_from, stamp_of
+from ..model import fields, limits
+from ..model.problem import Item
+from . import detections_3d
+from .configuration import Configuration
 
 
 @dataclass(slots=True)
-class _Scan:
-    detections: PoseArray
+class Scan:
+    message: Any  # A PoseArray or a Detection3DArray.
+    header: Header
     seen_at: int  # Nanoseconds: the stamp, or else the arrival.
     is_taken: bool = False
     came_before_placing: bool = False  # This holds whatever the clocks say.
 
+    def items(self, config: Configuration) -> tuple[Item, ...]:
+        """In the header's frame."""
+        if not isinstance(self.message, PoseArray):
+            return detections_3d.items_of(self.message, config.min_score, config.tracked)
+        poses = self.message.poses
+        limits.check_count(len(poses), limits.ITEMS, "detections")
+        return fields.at("items", fields.each, poses, lambda pose: Item("", pose_from(pose)))
+
+    @contextmanager
+    def taken(self) -> Iterator[None]:
+        """A scan is given out only once, unless the block raises."""
+        self.is_taken = True
+        try:
+            yield
+        except Exception:
+            self.is_taken = False
+            raise
+
 
 class Detections:
-    def __init__(self, node: Node) -> None:
-        self._clock = node.get_clock()
-        self._latest: _Scan | None = None
+    """`on_arrival` is given each message's header."""
+
+    def __init__(self, node: Node, on_arrival: Callable[[Header], None]) -> None:
+        self._clock, self._on_arrival = node.get_clock(), on_arrival
+        self._latest: Scan | None = None
         self._placed_at = 0
+        self._absence = ""
         node.create_subscription(PoseArray, "~/detections", self._keep, qos_profile_sensor_data)
+        try:
+            from vision_msgs.msg import Detection3DArray
+        except ImportError as error:
+            self._absence = f". ~/detections_3d is off until vision_msgs is installed ({error})."
+        else:
+            node.create_subscription(
+                Detection3DArray, "~/detections_3d", self._keep, qos_profile_sensor_data
+            )
 
     def note_placing(self) -> None:
         self._placed_at = self._now()
         if self._latest is not None:
             self._latest.came_before_placing = True
 
-    @contextmanager
-    def take(self, max_age: float) -> Iterator[msg.Stop]:
-        """The latest as a stop. They are given out only once, unless the block raises."""
+    def latest(self, max_age: float) -> Scan:
+        """Of either topic."""
         scan = self._latest
         if scan is None or scan.is_taken:
-            raise ConflictError("no detections have arrived since the last capture")
+            hint = "" if scan else self._absence
+            raise ConflictError(f"no detections have arrived since the last capture{hint}")
         self._check_age(scan, max_age)
-        limits.check_count(len(scan.detections.poses), limits.ITEMS, "detections")
-        items = [msg.Item(pose=pose) for pose in scan.detections.poses]
-        scan.is_taken = True
-        try:
-            yield msg.Stop(header=scan.detections.header, items=items)
-        except Exception:
-            scan.is_taken = False
-            raise
+        return scan
 
-    def _check_age(self, scan: _Scan, max_age: float) -> None:
+    def _check_age(self, scan: Scan, max_age: float) -> None:
         now, way_out = self._now(), "Wait for new ones, and check that the clocks agree."
         if max_age and (age := (now - scan.seen_at) / 1e9) > max_age:
             raise ConflictError(
@@ -64,8 +90,11 @@ class Detections:
                 f"the latest detections are from before the last placing. {way_out}"
             )
 
-    def _keep(self, detections: PoseArray) -> None:
-        self._latest = _Scan(detections, stamp_of(detections.header) or self._now())
+    def _keep(self, message: Any) -> None:
+        is_plain = isinstance(message, PoseArray)
+        header = message.header if is_plain else detections_3d.header_of(message)
+        self._latest = Scan(message, header, stamp_of(header) or self._now())
+        self._on_arrival(header)
 
     def _now(self) -> int:
         return int(self._clock.now().nanoseconds)

@@ -1,7 +1,7 @@
 """The node's mission: each change is applied, awaited, published and logged here."""
 
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from rclpy.node import Node
@@ -15,6 +15,7 @@ from .configuration import Configuration
 from .detections import Detections
 from .diagnostics import Diagnostics
 from .topics import Topics
+from .transforms import Transforms
 
 
 class ServedMission:
@@ -37,7 +38,9 @@ class ServedMission:
 
     def start(self) -> None:
         """Publish the first plan, or the resumed one."""
-        self._topics, self.detections = Topics(self._node, self._config), Detections(self._node)
+        self._topics = Topics(self._node, self._config)
+        self.transforms = Transforms(self._node, self._config.base_frame)
+        self.detections = Detections(self._node, self.transforms.expect)
         self._diagnostics = Diagnostics(self._node)
         self._driver.start()
         self._publish()
@@ -51,8 +54,12 @@ class ServedMission:
         *arguments: Any,
         is_fact: bool = False,
         is_captured: bool = False,
+        doubts: Sequence[str] = (),
     ) -> list[str]:
-        """Apply the event, wait for its plan unless it is a fact, and return its warnings."""
+        """Apply the event, wait for its plan unless it is a fact, and return its warnings.
+
+        `doubts` join those warnings if the event changes anything.
+        """
         self._publish()  # The last change's plan, if this one came right behind it.
         self._driver.settings = self._config.settings
         before = self._driver.state
@@ -72,6 +79,7 @@ class ServedMission:
         if change.error:
             raise change.error
         if change.is_news:
+            change.warnings += doubts
             self._diagnostics.note_change(change.warnings)
         for warning in change.warnings:
             self._log.warning(warning)

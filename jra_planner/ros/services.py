@@ -6,6 +6,7 @@ from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup, ReentrantCallbackGroup
 from rclpy.node import Node
+from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
@@ -18,23 +19,28 @@ from ..mission.state import new_state
 from ..mission.tray_updates import update_tray
 from ..model import fields
 from ..model.pose import Pose
-from ..model.problem import Placeholder, Problem
+from ..model.problem import Item, Placeholder, Problem
 from . import conversions, qos
 from .arm_plans import ArmPlanWriter
 from .configuration import Configuration
 from .error_codes import code_of
 from .served_mission import ServedMission
 from .solve_queue import SolveQueue
+from .turns import Call, Turns
 
 Handler = Callable[[Any, Any], Awaitable[None]]
 _OUTCOMES = {getattr(srv.ReportStep.Request, name.upper()): name for name in OUTCOMES}
 _NO_ARM = "this node has no arm. Start it with arm.tip and arm.home set, or call get_plan."
+_MOVING_FORECAST = (
+    "The forecast is in {frame}, which can move against the base. Its poses count as seen from "
+    "where the base was at their stamp, so send it with a new stamp on arrival."
+)
 
 
 class Services:
     def __init__(self, node: Node, config: Configuration, mission: ServedMission) -> None:
         self._node, self._config, self._mission = node, config, mission
-        self._solves = SolveQueue(mission.wake)
+        self._solves, self._turns = SolveQueue(mission.wake), Turns(config, mission)
         clock = node.get_clock()
         self._writer = conversions.PlanWriter(config.base_frame, clock)
         self._placed_writer = conversions.PlanWriter(config.base_frame, clock)
@@ -77,16 +83,25 @@ class Services:
             self._mission.refuse("stops", error)
 
     async def _capture(self, is_rescan: bool) -> str:
-        reached = self._mission.state.reached
-        if is_rescan and reached < 0:
-            raise ConflictError("no stop has been reached yet. Call capture_stop first.")
-        with self._mission.detections.take(self._config.max_age) as stop:
-            stop.index = reached if is_rescan else msg.Stop.NEXT
-            warnings = await self._take_stop(stop, is_captured=True)
-        summary = f"Stop {self._mission.state.reached} has {len(stop.items)} items."
+        async with self._turns.turn() as call:
+            reached = self._mission.state.reached
+            if is_rescan and reached < 0:
+                raise ConflictError("no stop has been reached yet. Call capture_stop first.")
+            scan = self._mission.detections.latest(self._config.max_age)
+            items = scan.items(self._config)
+            transform = await self._turns.transform(scan.header, call)
+        index = reached if is_rescan else msg.Stop.NEXT
+        stamp = message_fields.stamp_of(scan.header)
+        message = StopMessage(transform.each(items), index, False, stamp)
+        with scan.taken():
+            warnings = await self._mission.change(
+                receive_stop, message, self._config.new_state, is_captured=True
+            )
+        summary = f"Stop {self._mission.state.reached} has {len(items)} items."
         return "\nWarning: ".join([summary, *warnings])
 
     async def _report_step(self, request: Any, _response: Any) -> None:
+        await self._turns.wait()
         self._check_mission(request.mission_id)
         if request.outcome not in _OUTCOMES:
             choices = ", ".join(f"{code} ({name.upper()})" for code, name in _OUTCOMES.items())
@@ -97,13 +112,16 @@ class Services:
         )
 
     async def _update_tray(self, request: Any, response: Any) -> None:
+        await self._turns.wait()
         self._check_mission(request.mission_id)
         lists = request.free, request.full, request.blocked
         response.warnings = await self._mission.change(update_tray, *lists, is_fact=True)
 
     async def _start_mission(self, request: Any, _response: Any) -> None:
+        async with self._turns.turn() as call:
+            tray = await self._tray_of(request, call)
         expected = request.expected_items or self._config.expected_items
-        fresh = new_state(*self._tray_of(request), request.mission_id, expected)
+        fresh = new_state(*tray, request.mission_id, expected)
         self._config.check_reach(fresh.placeholders)
         await self._mission.change(start_mission, fresh)
 
@@ -125,8 +143,9 @@ class Services:
         response.placeholders = [conversions.placeholder_to(p) for p in state.placeholders]
 
     async def _solve(self, request: Any, response: Any) -> None:
-        placeholders, start, goal = self._tray_of(request)
-        stops = message_fields.stops_from(request.stops, self._config.base_frame)
+        call = Call()  # It changes nothing, so it takes no turn.
+        placeholders, start, goal = await self._tray_of(request, call)
+        stops = await self._stops_of(request, call)
         problem = Problem(start, placeholders, stops, goal, request.name)
         settings = self._config.settings
         settings = replace(
@@ -172,33 +191,61 @@ class Services:
         if mission_id not in ("", current):
             raise UnknownIdError(f"the mission is '{current}', not {fields.shown(mission_id)}")
 
-    def _tray_of(self, request: Any) -> tuple[tuple[Placeholder, ...], Pose, Pose | None]:
-        message_fields.check_frame(request.header, self._config.base_frame)
-        tray = self._config.tray
+    async def _tray_of(
+        self, request: Any, call: Call
+    ) -> tuple[tuple[Placeholder, ...], Pose, Pose | None]:
+        """What the request leaves out is configured, and so in the base frame already."""
+        placeholders = message_fields.placeholders_from(request.placeholders)
+        start, goal = (
+            [fields.at(end, message_fields.pose_from, pose) for pose in getattr(request, end)]
+            for end in ("start", "goal")
+        )
+        transform, tray = await self._turns.transform(request.header, call), self._config.tray
         return (
-            message_fields.placeholders_from(request.placeholders) or tray.placeholders,
-            fields.at("start", message_fields.pose_from, request.start[0])
-            if request.start
-            else tray.start,
-            fields.at("goal", message_fields.pose_from, request.goal[0])
-            if request.goal
-            else tray.goal,
+            transform.each(placeholders) or tray.placeholders,
+            transform.pose(start[0]) if start else tray.start,
+            transform.pose(goal[0]) if goal else tray.goal,
         )
 
-    async def _take_stop(
-        self, stop: Any, may_rewind: bool = False, is_captured: bool = False
-    ) -> list[str]:
-        message_fields.check_frame(stop.header, self._config.base_frame)
+    async def _stops_of(self, request: Any, call: Call) -> list[tuple[Item, ...]]:
+        """A stop that names no frame is in the request's, at its own stamp if it has one."""
+        headers = []
+        for stop in request.stops:
+            header, stop.header = stop.header, Header()  # The reader takes only the base frame.
+            if not header.frame_id:
+                header.frame_id = request.header.frame_id
+                if not message_fields.stamp_of(header):
+                    header.stamp = request.header.stamp
+            headers.append(header)
+        stops = message_fields.stops_from(request.stops, self._config.base_frame)
+        for k, header in enumerate(headers):
+            try:
+                stops[k] = (await self._turns.transform(header, call)).each(stops[k])
+            except InputError as error:
+                raise fields.located(f"stops[{k}]", error) from None
+        return stops
+
+    async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
         items, setup = message_fields.items_from(stop.items), None
+        async with self._turns.turn() as call:
+            transform = await self._turns.transform(stop.header, call)
         if stop.setup:
             tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
-            expected = stop.setup[0].expected_items
-            setup = new_state(tray.placeholders, tray.start, tray.goal, stop.mission_id, expected)
+            setup = new_state(
+                transform.each(tray.placeholders),
+                transform.pose(tray.start),
+                tray.goal and transform.pose(tray.goal),
+                stop.mission_id,
+                stop.setup[0].expected_items,
+            )
             fields.at("setup[0]", self._config.check_reach, setup.placeholders)
-        stamp = message_fields.stamp_of(stop.header)
+        doubts = []
+        if stop.forecast and not transform.is_fixed:
+            doubts.append(_MOVING_FORECAST.format(frame=fields.shown(stop.header.frame_id)))
+        items, stamp = transform.each(items), message_fields.stamp_of(stop.header)
         message = StopMessage(
             items, stop.index, stop.forecast, stamp, stop.mission_id, setup, may_rewind
         )
         return await self._mission.change(
-            receive_stop, message, self._config.new_state, is_captured=is_captured
+            receive_stop, message, self._config.new_state, doubts=doubts
         )

@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 from caller import msg
 from geometry_msgs.msg import Pose, PoseArray, PoseStamped
+from rclpy.time import Time
 from reference import brute_force, random_problem
 
 import jra_planner
@@ -114,6 +115,7 @@ def test_tray_and_ends_may_be_arrays_or_stamped_poses(client):
         ("add_stop", [[stamped(1, 0)], 0, False, "camera"], FrameError, "several frames"),
         ("add_stop", [[(1, 0), pose(math.nan, 0)]], InputError, r"items\[1\].*NaN"),
         ("add_stop", [np.zeros(2)], InputError, r"items\[0\]"),
+        ("add_stop", [[], 0, False, "", 1.5], InputError, "stamp: expected a header's stamp"),
         ("add_stop", [None], InputError, "items: expected a list"),
         ("add_stop", [[], 0.5], InputError, "index"),
         ("add_stop", [[], 2**31], InputError, "index"),
@@ -146,6 +148,11 @@ def test_same_items_twice_are_two_stops_unless_they_bear_the_same_stamp(client):
     assert [client.add_stop([(1, 0)]).reached_stop for _ in range(2)] == [0, 1]
     scans = [array((1, 0), second=second) for second in (7, 7, 8)]
     assert [client.add_stop(scan).reached_stop for scan in scans] == [2, 2, 3]
+
+
+def test_stamp_may_be_given_apart_from_the_items(client):
+    stamps = [Time(seconds=7), Time(seconds=7).to_msg(), Time(seconds=8)]
+    assert [client.add_stop([(1, 0)], stamp=stamp).reached_stop for stamp in stamps] == [0, 0, 1]
 
 
 def test_copy_of_an_overdue_stop_is_not_a_second_stop(node, client):
