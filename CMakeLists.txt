@@ -13,16 +13,6 @@ file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.ms
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES geometry_msgs std_msgs)
 
 if(NOT INTERFACES_ONLY)
-  # The generated interfaces already are the Python package `jra_planner`, so
-  # ament_python_install_package would clash with them. Our modules go in beside them.
-  ament_get_python_install_dir(python_dir)
-  set(package_dir "${python_dir}/${PROJECT_NAME}")
-  if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
-    # CMake would keep the generated, empty file if its time stamp is close to that of ours.
-    set(init "${package_dir}/__init__.py")
-    install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${init}\")")
-  endif()
-  install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${package_dir}" PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
   install(PROGRAMS scripts/planner_node scripts/jra-planner DESTINATION lib/${PROJECT_NAME})
   install(PROGRAMS scripts/jra-planner DESTINATION bin)
@@ -30,7 +20,14 @@ if(NOT INTERFACES_ONLY)
   if(BUILD_TESTING)
     find_package(ament_cmake_test REQUIRED)
     set(results "${AMENT_TEST_RESULTS_DIR}/${PROJECT_NAME}/pytest.xunit.xml")
-    ament_add_test(pytest
+    # package.xml cannot ask for Hypothesis: rosdep has no rule for it on RHEL.
+    execute_process(COMMAND "${Python3_EXECUTABLE}" -c "import hypothesis"
+      RESULT_VARIABLE lacks_hypothesis ERROR_QUIET)
+    if(lacks_hypothesis)
+      message(STATUS "To run the tests, install python3-hypothesis and use --cmake-force-configure")
+      set(skip SKIP_TEST)
+    endif()
+    ament_add_test(pytest ${skip}
       COMMAND "${Python3_EXECUTABLE}" -m pytest "${PROJECT_SOURCE_DIR}/test"
         -p no:cacheprovider "--junit-xml=${results}"
       RESULT_FILE "${results}"
@@ -41,3 +38,17 @@ endif()
 
 ament_export_dependencies(rosidl_default_runtime)
 ament_package()
+
+if(NOT INTERFACES_ONLY)
+  # The generated interfaces already are the Python package `jra_planner`, so
+  # ament_python_install_package would clash with them. Our modules go in beside them.
+  # They go last: from ament_cmake 2.8.7, ament_package() installs the generated, empty __init__.py.
+  ament_get_python_install_dir(python_dir)
+  set(package_dir "${python_dir}/${PROJECT_NAME}")
+  if(NOT AMENT_CMAKE_SYMLINK_INSTALL)
+    # CMake would keep the generated, empty file if its time stamp is close to that of ours.
+    set(init "${package_dir}/__init__.py")
+    install(CODE "file(REMOVE \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}/${init}\")")
+  endif()
+  install(DIRECTORY ${PROJECT_NAME}/ DESTINATION "${package_dir}" PATTERN __pycache__ EXCLUDE)
+endif()
