@@ -14,7 +14,8 @@ import sysconfig
 from pathlib import Path
 from typing import Literal
 
-_OLDEST = {"numba": "numba>=0.55", "rosbags": "rosbags>=0.11"}
+# numba 0.58.0 tells pip that it takes NumPy 1.21, which Humble has, and then refuses it.
+_VERSIONS = {"numba": "numba>=0.55,!=0.58.0", "rosbags": "rosbags>=0.11"}
 # numba imports coverage if that is installed. From 0.62 on, it fails beside one older than this.
 _COVERAGE_FOR_NEW_NUMBA = (7, 6, 1)
 
@@ -36,8 +37,8 @@ def requirement(package: Literal["numba", "rosbags"]) -> str:
     """The versions that can be imported here, as pip takes them."""
     coverage = tuple(map(int, re.findall(r"\d+", _version("coverage"))))
     if package == "numba" and coverage and coverage < _COVERAGE_FOR_NEW_NUMBA:
-        return f"{_OLDEST[package]},<0.62"
-    return _OLDEST[package]
+        return f"{_VERSIONS[package]},<0.62"
+    return _VERSIONS[package]
 
 
 def _version(package: str) -> str:

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from ..formats.bags import read_stops, write_bag
 from ..model import fields
 from ..ros.bootstrap.interfaces import ensure
 from .options import add_command, add_file, configuration_of, not_negative, problems_of, tell
@@ -27,8 +28,6 @@ def add_commands(commands: Any) -> None:
 
 
 def write(options: argparse.Namespace) -> int:
-    from ..formats.bags import write_bag
-
     problems = problems_of(options, configuration_of(options))
     stops = write_bag(options.out, problems, options.live)
     tell(f"Wrote {options.out}. Missions: {len(problems)}; stops: {stops}.")
@@ -36,8 +35,6 @@ def write(options: argparse.Namespace) -> int:
 
 
 def play(options: argparse.Namespace) -> int:
-    from ..formats.bags import read_stops
-
     stops = fields.at(str(options.bag), read_stops, options.bag)
     ensure()
     from ..ros.replay import replay

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from .._runtime.precompile import precompile
 from .._runtime.share import SAMPLES
-from ..formats import read_problems
+from ..formats import bags, read_problems
 from ..model.problem import Item, Problem
 from ..ros.bootstrap.interfaces import ensure
 from ..solve import solve
@@ -112,7 +112,8 @@ def unload(client: "PlannerClient") -> None:
 def show_table(planner: str, problems: Sequence[Problem]) -> int:
     from ..ros.conversions import status_name
 
-    print(f"{len(problems)} synthetic samples of the paper's shape, replayed from a bag")
+    source = "replayed from a bag" if bags.available() else "sent without a bag (no rosbags)"
+    print(f"{len(problems)} synthetic samples of the paper's shape, {source}")
     print(
         ROW.format(
             "sample", "stops", "distance [m]", "status", "solve [ms]", "greedy [m]", "greedy [%]"
@@ -151,17 +152,24 @@ def print_row(
     print(ROW.format(name, *cells), flush=True)
 
 
+def stops_to_send(problems: Sequence[Problem]) -> list[Any]:
+    from ..ros.replay import forecasts
+
+    if not bags.available():
+        return [stop for problem in problems for stop in forecasts(problem)]
+    with tempfile.TemporaryDirectory() as folder:
+        bags.write_bag(Path(folder, "samples"), problems, live=False)
+        return [stop.data for stop in bags.read_stops(Path(folder, "samples"))]
+
+
 def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
-    """Write a bag, play it a mission at a time, and yield each mission's last plan from ~/plan."""
+    """Play a mission at a time, and yield each mission's last plan from ~/plan."""
     from jra_planner import msg
 
-    from ..formats.bags import read_stops, write_bag
     from ..ros import qos
     from ..ros.connection import Connection
 
-    with tempfile.TemporaryDirectory() as folder:
-        write_bag(Path(folder, "samples"), problems, live=False)
-        stops = iter(read_stops(Path(folder, "samples")))
+    stops = iter(stops_to_send(problems))
     plans: dict[tuple[str, int], Any] = {}
 
     def keep(plan: Any) -> None:
@@ -172,7 +180,7 @@ def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
         publisher = connection.stop_publisher(f"{planner}/stops", 30)
         for problem in problems:
             for _ in problem.stops:
-                publisher.publish(next(stops).data)
+                publisher.publish(next(stops))
             last = (problem.name, len(problem.stops))  # Each stop adds one to the revision.
             connection.wait(partial(plans.get, last), 30, f"No plan for {problem.name} came")
             yield plans[last]

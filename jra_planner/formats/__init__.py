@@ -7,6 +7,7 @@ from ..errors import InputError
 from ..model.problem import Problem
 from . import documents, pickles, tables
 from .context import Context
+from .recordings import read_recording
 from .text import bag_suffix, decode, read_bytes
 
 
@@ -23,8 +24,6 @@ def read_problems(path: str | os.PathLike[str], context: Context | None = None) 
 
 def _read(path: Path, context: Context) -> list[Problem]:
     if _is_bag(path):
-        from .recordings import read_recording  # rosbags is slow to import.
-
         return read_recording(path, context)
     content = read_bytes(path)
     if pickles.is_pickle(content):

@@ -1,6 +1,8 @@
-"""Writes and reads rosbag2 files of stops. This needs no ROS install."""
+"""Writes and reads rosbag2 files of stops. This needs rosbags, but no ROS install."""
 
 import functools
+import importlib
+import os
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -8,9 +10,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-from rosbags.rosbag2 import Reader, Writer, WriterError
-from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
+from .._runtime.install_hints import install_command
 from .._runtime.share import share_folder
 from ..errors import InputError
 from ..model import limits
@@ -32,12 +33,33 @@ class Recorded(NamedTuple):
     data: bytes  # CDR.
 
 
+def _rosbags(module: str) -> Any:
+    """rosdep cannot install it, so a ROS workspace may lack it."""
+    try:
+        from rosbags.rosbag2 import StoragePlugin  # noqa: F401 (a rosbags that is too old lacks it)
+
+        return importlib.import_module(f"rosbags.{module}")
+    except ImportError as error:
+        raise InputError(
+            f"bags need the package rosbags ({error}). Run: {install_command('rosbags')}"
+        ) from error
+
+
+def available() -> bool:
+    try:
+        _rosbags("rosbag2")
+    except InputError:
+        return False
+    return True
+
+
 @functools.cache
 def typestore() -> Any:
-    store = get_typestore(Stores.ROS2_HUMBLE)
+    typesys = _rosbags("typesys")
+    store = typesys.get_typestore(typesys.Stores.ROS2_HUMBLE)
     types = {}
     for file in (share_folder() / "msg").glob("*.msg"):
-        types.update(get_types_from_msg(file.read_text(), f"jra_planner/msg/{file.stem}"))
+        types.update(typesys.get_types_from_msg(file.read_text(), f"jra_planner/msg/{file.stem}"))
     store.register(types)
     return store
 
@@ -47,24 +69,26 @@ def write_bag(path: Path, problems: Sequence[Problem], live: bool, topic: str = 
 
     A mission's first stop carries its tray. Live stops are reached; the others are forecasts.
     """
-    store, time, count = typestore(), _EPOCH, 0
+    rosbag2, store, time, count = _rosbags("rosbag2"), typestore(), _EPOCH, 0
     try:
-        with Writer(path, version=_BAG_VERSION) as writer:
+        with rosbag2.Writer(path, version=_BAG_VERSION) as writer:
             connection = writer.add_connection(topic, STOP, typestore=store)
             for number, problem in enumerate(problems, 1):
                 for index in range(max(1, len(problem.stops))):
                     stop = _stop(problem, problem.name or f"problem-{number}", index, live, time)
                     writer.write(connection, time, store.serialize_cdr(stop, STOP))
                     time, count = time + SPACING, count + 1
-    except (WriterError, OSError) as error:
+    except (rosbag2.WriterError, OSError) as error:
         raise InputError(f"cannot write the bag: {error}") from error
     return count
 
 
 def read_stops(path: Path) -> list[Recorded]:
     """Every Stop message of a bag, in order. `path` is its folder, or a file in it."""
+    _check_is_bag(path)
+    rosbag2 = _rosbags("rosbag2")
     try:
-        with _named_by_content(path) as bag, Reader(bag) as reader:
+        with _named_by_content(path) as bag, rosbag2.Reader(bag) as reader:
             connections = [entry for entry in reader.connections if entry.msgtype == STOP]
             if not connections:
                 found = ", ".join(f"{c.topic} ({c.msgtype})" for c in reader.connections[:10])
@@ -74,6 +98,16 @@ def read_stops(path: Path) -> list[Recorded]:
         raise
     except Exception as error:  # A damaged bag surfaces as many types, from several libraries.
         raise InputError(f"not a readable bag: {error}") from error
+
+
+def _check_is_bag(path: Path) -> None:
+    """Before rosbags is asked for, since installing it would not mend a wrong path."""
+    if not os.path.exists(path):
+        raise InputError("not a readable bag: there is no such file or folder")
+    if os.path.isdir(path) and not os.path.exists(path / "metadata.yaml"):
+        raise InputError(
+            "not a readable bag: the folder has no metadata.yaml. Name its .db3 or .mcap file."
+        )
 
 
 @contextmanager

@@ -1,13 +1,31 @@
-"""Plays the stops of a bag to a running node, for machines without `ros2 bag`."""
+"""Plays stops to a running node: a problem's, or a bag's on machines without `ros2 bag`."""
 
 import time
 from collections.abc import Sequence
+from typing import Any
 
 from rclpy.duration import Duration
 
+from jra_planner import msg
+
 from ..errors import RosError
 from ..formats.bags import Recorded
+from ..model.problem import Problem
 from .connection import Connection
+from .conversions import item_to, placeholder_to, pose_to
+
+
+def forecasts(problem: Problem) -> list[Any]:
+    """The Stop messages of a mission that is known ahead. The first one carries its tray."""
+    stops = [
+        msg.Stop(mission_id=problem.name, index=k, forecast=True, items=list(map(item_to, items)))
+        for k, items in enumerate(problem.stops or [()])
+    ]
+    tray = list(map(placeholder_to, problem.placeholders))
+    stops[0].setup = [
+        msg.Setup(placeholders=tray, start=pose_to(problem.start), goal=pose_to(problem.goal))
+    ]
+    return stops
 
 
 def replay(stops: Sequence[Recorded], planner: str | None, rate: float, timeout: float) -> None:

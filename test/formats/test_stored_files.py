@@ -23,6 +23,7 @@ def test_stored_plan_opens_whole_and_is_still_the_optimum():
 
 
 def test_stored_bag_opens_whole():
+    pytest.importorskip("rosbags")
     assert read_problems(FIXTURES / "bag") == [PROBLEM]
 
 

@@ -1,3 +1,4 @@
+import os
 import subprocess
 from pathlib import Path
 
@@ -17,11 +18,20 @@ from jra_planner.formats.context import Context
 EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
-@pytest.fixture(scope="module")
-def demo_rows():
-    demo = subprocess.Popen([*JRA_PLANNER, "demo"], stdout=subprocess.PIPE, text=True)
+@pytest.fixture(scope="module", params=["from a bag", "without a bag"])
+def demo_rows(request, tmp_path_factory):
+    environment = dict(os.environ)
+    if request.param == "from a bag":
+        pytest.importorskip("rosbags")
+    else:  # Neither the demo nor its node can import rosbags.
+        folder = tmp_path_factory.mktemp("hidden")
+        (folder / "rosbags.py").write_text("raise ImportError('hidden')")
+        paths = [str(folder), os.environ.get("PYTHONPATH")]
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, paths))
+    command = [*JRA_PLANNER, "demo"]
+    demo = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment)
     output, _ = demo.communicate(timeout=600)
-    assert demo.returncode == 0
+    assert demo.returncode == 0 and request.param in output
     commands = subprocess.check_output(["ps", "-eww", "-o", "args"], text=True)
     assert f"/jra_{demo.pid}_" not in commands  # The namespace of the demo's node.
     return [line.split() for line in output.splitlines() if line.startswith("sample-")]
@@ -58,6 +68,7 @@ def test_arm_demo_saves_seconds_against_both_baselines():
 
 @pytest.mark.parametrize("live", [False, True])
 def test_bag_played_twice_gives_the_same_plans(caller, tmp_path, live):
+    pytest.importorskip("rosbags")
     problem = random_problem(7, [3, 2, 4], 2, types=2)
     write_bag(tmp_path / "bag", [problem], live)
     plans = caller.listen(profile=EVERY_PLAN)
@@ -84,6 +95,7 @@ def test_recorded_stops_that_loop_in_simulated_time_give_the_same_plans():
 
 
 def test_stored_bag_still_feeds_the_node(caller):
+    pytest.importorskip("rosbags")
     fixtures, plans = Path(__file__).parents[1] / "fixtures", caller.listen()
     subprocess.run([*JRA_PLANNER, "replay", fixtures / "bag", "--node", caller.planner], check=True)
     caller.until(lambda: plans[-1].revision == 2)

@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import pytest
+from reference import random_problem
+
+from jra_planner import InputError
+from jra_planner.formats import bags, read_problems
+from jra_planner.formats.context import Context
+from jra_planner.model.tray import read_tray
+
+rosbag2 = pytest.importorskip("rosbags.rosbag2")
+
+TRAY = read_tray({})
+
+
+@pytest.mark.parametrize("storage", [rosbag2.StoragePlugin.SQLITE3, rosbag2.StoragePlugin.MCAP])
+def test_bag_gives_back_its_problems_as_folder_or_bare_file(tmp_path, storage):
+    problems = [
+        replace(random_problem(k, [2, 0, 3], types=2, windows=0.5), name=f"m{k}") for k in range(2)
+    ]
+    bags.write_bag(tmp_path / "ours", problems, live=True)
+    with rosbag2.Writer(tmp_path / "bag", version=9, storage_plugin=storage) as writer:
+        connection = writer.add_connection("/robot/stops", bags.STOP, typestore=bags.typestore())
+        for stop in bags.read_stops(tmp_path / "ours"):
+            writer.write(connection, stop.time, stop.data)
+    assert read_problems(tmp_path / "bag") == problems
+    assert read_problems(next((tmp_path / "bag").glob("bag.*")).rename(tmp_path / "x")) == problems
+
+
+def test_recorded_run_uses_the_given_tray_and_the_last_version_of_a_stop(tmp_path):
+    problem, store = random_problem(0, [1, 2, 3]), bags.typestore()
+    bags.write_bag(tmp_path / "ours", [problem], live=True)
+    with rosbag2.Writer(tmp_path / "bag", version=8) as writer:
+        connection = writer.add_connection(bags.TOPIC, bags.STOP, typestore=store)
+        for recorded, index in zip(bags.read_stops(tmp_path / "ours"), (-1, -1, 1), strict=True):
+            stop = replace(store.deserialize_cdr(recorded.data, bags.STOP), setup=[], index=index)
+            writer.write(connection, recorded.time, store.serialize_cdr(stop, bags.STOP))
+    (found,) = read_problems(tmp_path / "bag", Context(TRAY))
+    assert (found.stops, found.placeholders) == (problem.stops[::2], TRAY.placeholders)
+
+
+@pytest.mark.parametrize(
+    ("frames", "wanted", "refused"),
+    [
+        (["base_link", "", "base_link"], "base_link", 0),
+        (["", "camera", "camera"], "", 0),
+        (["base_link", "base_link", "camera"], "", 3),
+        (["camera", "camera", "camera"], "base_link", 1),
+    ],
+)
+def test_bag_must_keep_to_one_frame(tmp_path, frames, wanted, refused):
+    problem, store = replace(random_problem(0, [1, 2, 3]), name="run"), bags.typestore()
+    bags.write_bag(tmp_path / "ours", [problem], live=True)
+    with rosbag2.Writer(tmp_path / "bag", version=8) as writer:
+        connection = writer.add_connection(bags.TOPIC, bags.STOP, typestore=store)
+        for recorded, frame in zip(bags.read_stops(tmp_path / "ours"), frames, strict=True):
+            stop = store.deserialize_cdr(recorded.data, bags.STOP)
+            stop.header.frame_id = frame
+            writer.write(connection, recorded.time, store.serialize_cdr(stop, bags.STOP))
+    context = Context(frame=wanted)
+    if refused:
+        with pytest.raises(InputError, match=f"stop message {refused}: .*'camera'.*'base_link'"):
+            read_problems(tmp_path / "bag", context)
+    else:
+        assert read_problems(tmp_path / "bag", context) == [problem]
