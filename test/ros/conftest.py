@@ -1,18 +1,31 @@
 """Real nodes in processes of their own, on localhost, in a DDS domain of this run's own."""
 
+import contextlib
 import importlib.util
 import os
+import socket
 from pathlib import Path
 
 import pytest
 import switched_cost
+
+
+def claim_domain(claim):
+    """A domain that no other run has. The kernel frees the socket's name when this run ends."""
+    for domain in range(30, 100):
+        with contextlib.suppress(OSError):
+            claim.bind(f"\0jra_planner-test-domain-{domain}")
+            return domain
+    raise RuntimeError("Other test runs hold every DDS domain from 30 to 99.")
+
 
 if importlib.util.find_spec("rclpy"):
     from jra_planner.ros.process import NodeProcess, stay_on_localhost
 
     stay_on_localhost()
     os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks the types of fields.
-    os.environ["ROS_DOMAIN_ID"] = str(30 + os.getpid() % 70)
+    CLAIM = socket.socket(socket.AF_UNIX)
+    os.environ["ROS_DOMAIN_ID"] = str(claim_domain(CLAIM))
 
 
 @pytest.fixture(scope="session")
