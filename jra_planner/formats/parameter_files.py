@@ -44,6 +44,7 @@ class Sections:
     def __init__(self) -> None:
         self.by_name: dict[str, dict[str, Given]] = {}
         self.misplaced: list[str] = []  # Keys outside ros__parameters, for which rcl stops.
+        self._repeated: set[tuple[str, str]] = set()  # Section and name.
 
     def add_file(self, path: Path, context: Context) -> None:
         """Aliases and lists of mixed types are read too, though rcl stops at them."""
@@ -76,14 +77,22 @@ class Sections:
             else:
                 self._add_nodes(entry, _joined(section.removesuffix("/"), "/", key), source)
 
-    def _add_values(self, section: str, value: Any, name: str, source: str) -> None:
+    def _add_values(
+        self, section: str, value: Any, name: str, source: str, is_nested: bool = False
+    ) -> None:
         if isinstance(value, _Pairs):
             for key, entry in value.pairs:
-                self._add_values(section, entry, _joined(name, ".", key), source)
+                self._add_values(section, entry, _joined(name, ".", key), source, bool(name))
         elif name:
             values, new = self.by_name.setdefault(section, {}), Given(_typed(value), source)
-            if name not in values or _rank(new.value) <= _rank(values[name].value):
+            # For a nested key rcl adds an entry, and the last counts. Any other updates the first.
+            if name not in values:
                 values[name] = new
+            elif is_nested:
+                values[name] = new
+                self._repeated.add((section, name))
+            elif (section, name) not in self._repeated:
+                values[name] = min(new, values[name], key=lambda given: _rank(given.value))
 
 
 def matches(section: str, node: str) -> bool:
@@ -172,7 +181,7 @@ def _typed(value: Any) -> Any:
 
 
 def _rank(value: Any) -> int:
-    """A section keeps a name's last value of each type, and rclpy takes the lowest type here."""
+    """An entry keeps its last value of each type, and rclpy takes the lowest type here."""
     is_list = isinstance(value, list)
     with suppress(ValueError):
         return 4 * is_list + (bool, int, float, str).index(type(value[0] if is_list else value))

@@ -42,10 +42,11 @@ def without_nulls(given: Mapping[str, Any]) -> dict[str, Any]:
     """`ros2 param dump` writes null for what is unset, and ROS reads that back as text.
 
     A parameter that may be unset is left out. Any other stays as None, for its reader to refuse.
+    So does an empty list: `tray.ids: []` must not become the default grid.
     """
     table, values = ALL | DESCRIPTION, {}
     for name, value in given.items():
-        if value is not None and value not in (*NULLS, []):
+        if value not in NULLS:
             values[name] = value
         elif name not in table or table[name][0] not in (None, ""):
             values[name] = None
