@@ -3,6 +3,7 @@
 import functools
 import math
 import time
+from itertools import chain
 
 import numpy as np
 
@@ -11,10 +12,12 @@ from .costs import CostFunction, build_legs, leg_cost, sightings_of
 from .errors import InputError
 from .model import fields
 from .model.plan import PROOF_TOLERANCE, Plan, Status, Step
+from .model.pose import Pose
 from .model.problem import Problem
 from .solvers import load_solver
 from .solvers.checking import run_checked
 from .solvers.contract import Budget
+from .solvers.kernels import loading
 from .solvers.kernels.matching import match, shortage
 from .solvers.with_arm.choice import (
     FIRST_SHARE,
@@ -136,18 +139,35 @@ def status_of(solver: str, cost: float, bound: float) -> Status:
 
 
 def load_fully(solver: str) -> None:
+    """Load what a solver needs, but never wait for the compiler."""
     load_solver(solver)
     if solver == "auto":
-        warm_up()
+        _load_libraries()
+        if loading.start():
+            _run_once()
+
+
+def warm_up() -> None:
+    """Load the default solver, so that no later call is slower than the rest.
+
+    On an empty cache this waits for the compiler, about a minute. It is the only call that does.
+    """
+    loading.finish()
+    load_fully("auto")
 
 
 @functools.cache
-def warm_up() -> None:
-    """Compile the default solver, or load it from the cache, so that no later call has to."""
-    from .solvers.auto.warming import warm_up as warm_kernels
-
-    warm_kernels()
+def _load_libraries() -> None:
     match(np.eye(2, dtype=np.bool_))
+    build_legs(Pose((0, 0)), [], [], Pose((0, 0)))
+
+
+@functools.cache
+def _run_once() -> None:
+    from .solvers.auto.warming import WARMERS
+
+    for warm in chain(*WARMERS):
+        warm()
     # Python, too, is slow the first few times through a loop.
     row = [{"position": [k, 1 + k % 3]} for k in range(12)]
     problem = Problem.from_dict({"start": [0, 0], "placeholders": row, "stops": [row[:4]] * 3})

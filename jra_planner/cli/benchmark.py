@@ -14,6 +14,7 @@ from ..errors import InputError, SolverError, SolverUnavailableError
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..solve import solve
+from ..solvers.kernels import loading
 from .options import (
     add_command,
     add_file,
@@ -83,6 +84,8 @@ def available(choice: str | None) -> list[str]:
     solvers = []
     for name in [name.strip() for name in choice.split(",")] if choice else DEFAULT_SOLVERS:
         try:
+            if name == "auto":
+                loading.finish(tell)
             prepare(name)
             solvers.append(name)
         except SolverUnavailableError as error:

@@ -9,12 +9,12 @@ from pathlib import Path
 from statistics import mean
 from typing import TYPE_CHECKING, Any
 
-from .._runtime.precompile import precompile
 from .._runtime.share import SAMPLES
 from ..formats import bags, read_problems
 from ..model.problem import Item, Problem
 from ..ros.bootstrap.interfaces import ensure
 from ..solve import solve
+from ..solvers.kernels import loading
 from .arm_demo import show_savings
 from .options import add_command, tell
 
@@ -41,7 +41,7 @@ def run(options: argparse.Namespace) -> int:
     from ..ros.process import NodeProcess, stay_on_localhost
 
     stay_on_localhost()
-    precompile(tell)
+    loading.finish(tell)  # The demo shows solve times.
     if options.arm:
         return show_savings()
     problems = read_problems(SAMPLES)

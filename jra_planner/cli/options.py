@@ -2,18 +2,19 @@
 
 import argparse
 import math
+import shlex
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from .._runtime.precompile import precompile
 from ..formats import read_problems
 from ..formats.context import Context
 from ..model.pose import Pose
 from ..model.problem import Problem
 from ..solve import load_fully
 from ..solvers import SOLVERS
+from ..solvers.kernels import loading
 from .configuration import Configuration
 
 Run = Callable[[argparse.Namespace], int]
@@ -111,7 +112,13 @@ def tell(message: str) -> None:
 
 def prepare(*solvers: str) -> None:
     """Load the solvers now, so that neither solve times nor time limits include that."""
-    if "auto" in solvers:
-        precompile(tell)
     for name in solvers:
         load_fully(name)
+
+
+def tell_if_uncompiled() -> None:
+    """The compiler ends with the command, so short commands alone would never get the speed."""
+    if loading.is_compiling():
+        code = "import jra_planner; jra_planner.warm_up()"
+        command = shlex.join([sys.executable, "-c", code])
+        tell(f"The solver ran uncompiled, which is slow. To compile it, once: {command}")

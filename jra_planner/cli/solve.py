@@ -15,7 +15,15 @@ from ..model.problem import Problem
 from ..solve import solve_within
 from ..solvers.contract import Budget
 from .configuration import Configuration
-from .options import add_command, add_file, add_solver, configuration_of, prepare, problems_of
+from .options import (
+    add_command,
+    add_file,
+    add_solver,
+    configuration_of,
+    prepare,
+    problems_of,
+    tell_if_uncompiled,
+)
 from .progress import SolveProgress
 
 
@@ -45,6 +53,7 @@ def run_live(options: argparse.Namespace) -> int:
         )
         print_plan(plan, options.json)
         status = max(status, int(plan.status in ("infeasible", "partial")))
+    tell_if_uncompiled()
     return status
 
 
@@ -60,6 +69,7 @@ def run(options: argparse.Namespace) -> int:
             status = max(status, int(plan.status == "infeasible"))
             if interrupted.is_set():
                 break
+    tell_if_uncompiled()
     return status
 
 

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import JournalError, describe
 from ..solvers.contract import Budget
+from ..solvers.kernels.loading import is_compiled
 from .journal import Journal
 from .replan import replan, stopgap
 from .settings import Settings
@@ -206,6 +207,8 @@ class Driver:
 def _is_quick(state: State, settings: Settings) -> bool:
     """Decided before the solve, so that no work is begun here and then thrown away."""
     if settings.solver != "auto" or settings.cost is not None or settings.arm is not None:
+        return False
+    if not is_compiled.is_set():
         return False
     sightings = sum(map(len, state.stops))
     if sightings * len(state.placeholders) > QUICK_PAIRS or sightings > QUICK_ITEMS:

@@ -8,9 +8,9 @@ import threading
 import time
 from typing import Any
 
-from .._runtime.precompile import precompile
 from ..errors import InputError, PlannerError
-from ..solve import warm_up
+from ..solve import load_fully
+from ..solvers.kernels import loading
 from .bootstrap.interfaces import ensure
 
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
@@ -44,9 +44,10 @@ def _run(arguments: list[str]) -> int:
     except Exception as error:  # rclpy has several types for this, and they differ by release.
         raise InputError(f"bad ROS arguments or parameter file: {error}") from error
     node = PlannerNode(arguments)
-    precompile(node.get_logger().info)
-    warm_up()
-    node.warm_up_services()
+    is_compiled = loading.start(node.get_logger().info, node.get_logger().warning)
+    load_fully("auto")
+    if is_compiled:  # Else the trial would cost more than it saves.
+        node.warm_up_services()
     # A full collection over numba's objects would stall a call for a tenth of a second.
     gc.collect()
     gc.freeze()
@@ -63,6 +64,8 @@ def _run(arguments: list[str]) -> int:
             executor.spin_once()
         except Exception as error:  # Such as a reply to a client that has gone.
             node.get_logger().error(f"Carrying on after {error!r}", throttle_duration_sec=1.0)
+        if not is_compiled and (is_compiled := loading.is_compiled.is_set()):
+            gc.freeze()
 
     node.close()
     # Nothing unsaved remains. Python's own exit would wait for any solver stuck in foreign code.

@@ -29,6 +29,15 @@ class Cancel(Protocol):
     def is_set(self) -> bool: ...
 
 
+@dataclass(frozen=True, slots=True)
+class _Either:
+    one: Cancel
+    other: Cancel
+
+    def is_set(self) -> bool:
+        return self.one.is_set() or self.other.is_set()
+
+
 class Budget:
     """Tells a solver when to stop, and takes its progress reports."""
 
@@ -63,6 +72,12 @@ class Budget:
     def share(self, fraction: float) -> "Budget":
         """A budget for one part of the work: this much of the time that remains, and no reports."""
         return Budget(self.remaining() * fraction, self._cancel)
+
+    def until(self, event: Cancel) -> "Budget":
+        """The same budget, but also spent once `event` is set."""
+        brief = copy.copy(self)
+        brief._cancel = event if self._cancel is None else _Either(self._cancel, event)
+        return brief
 
     def in_units(self, unit: float) -> "Budget":
         """The same budget, for a solver whose costs were divided by `unit`."""

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...costs import Legs, Route, Vector, build_legs
 from ...model.problem import Placeholder
+from ...solvers.auto import rough_prices
 from ...solvers.contract import Budget
 from ...solvers.with_arm.choice import rough_legs
 from ..settings import Settings
@@ -51,7 +52,6 @@ def charges_for(
     """Charges that make a route allow for the items still expected. None if there is no need."""
     if not state.expected_items or settings.solver == "greedy" or legs.picks <= legs.item.max():
         return None
-    from ...solvers.auto.small_stops.search import Best, solve_small_stops
 
     waiting = state.waiting()
     in_view = {item.id for _, item in waiting}
@@ -93,13 +93,11 @@ def charges_for(
         rows = np.concatenate(
             [known, legs.picks + np.resize(random.permutation(usable), unseen), [-1]]
         )
-        prices, best = np.zeros(len(free)), Best.empty(size)
-        solve_small_stops(
-            first, place[rows[:-1]], fetch[rows], stop, prices, *best, max(20, size // 2), 0
-        )
-        if best.route():  # Else this scenario has more items of a type than can fit.
+        scenario = Legs(first, place[rows[:-1]], fetch[rows], stop, np.arange(size), size)
+        prices, rough = rough_prices(scenario, budget)
+        if rough:  # Else this scenario has more items of a type than can fit.
             all_prices.append(prices)
-            onward_legs.append(fetch[rows[best.order[legs.picks]]])
+            onward_legs.append(fetch[rows[rough.order[legs.picks]]])
     if not all_prices:
         return None
     onward = np.where(legs.fetch[-1] < np.inf, np.mean(onward_legs, axis=0), np.inf)

@@ -5,14 +5,18 @@ suit, or does not finish within a fixed amount of work, goes to `branch_and_cut`
 rather than timed, so that equal input gives an equal plan.
 """
 
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from ...costs import Indices, Legs, Route
+from ...costs import Indices, Legs, Route, Vector
 from ..contract import Budget, Result
 from ..greedy import cheapest_legs, nearest_route
 from ..kernels.assignment import Best
+from ..kernels.compiled import Interrupted
+from ..kernels.loading import run_kernels
 from ..kernels.matching import matched_route
 from .branch_and_cut.tree import branch_and_cut
 from .small_stops.search import TOLERANCE, solve_small_stops
@@ -25,13 +29,27 @@ _MAX_WORK, _WORK_PER_SECOND = 3e8, 5e9
 def solve(legs: Legs, budget: Budget) -> Result:
     useful = _useful_placeholders(legs)
     if useful is None:
-        return _solve(legs, budget)
-    result = _solve(
-        replace(legs, place=legs.place.take(useful, 1), fetch=legs.fetch.take(useful, 1)), budget
-    )
+        return run_kernels(partial(_solve, legs), budget)
+    thinned = replace(legs, place=legs.place.take(useful, 1), fetch=legs.fetch.take(useful, 1))
+    result = run_kernels(partial(_solve, thinned), budget)
     return replace(
         result, route=result.route and Route(result.route.order, useful[result.route.via])
     )
+
+
+def rough_prices(legs: Legs, budget: Budget) -> tuple[Vector, Route | None]:
+    """The placeholders' prices after a short ascent over small stops, and its best route."""
+
+    def ascend(_: Budget) -> tuple[Vector, Route | None]:
+        prices, best = np.zeros(legs.place.shape[1]), Best.empty(legs.picks)
+        with suppress(Interrupted):
+            rounds = max(20, legs.picks // 2)
+            solve_small_stops(
+                legs.first, legs.place, legs.fetch, legs.stop, prices, *best, rounds, 0
+            )
+        return prices, best.route()
+
+    return run_kernels(ascend, budget)
 
 
 def _useful_placeholders(legs: Legs) -> Indices | None:
@@ -72,9 +90,12 @@ def search_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
         work = rounds * work_per_round + 4 * n * n * m
         if work > min(_MAX_WORK, (budget.remaining() + 0.02) * _WORK_PER_SECOND):
             break
-        found = solve_small_stops(
-            legs.first, legs.place, legs.fetch, legs.stop, prices, *best, rounds, nodes
-        )
+        try:
+            found = solve_small_stops(
+                legs.first, legs.place, legs.fetch, legs.stop, prices, *best, rounds, nodes
+            )
+        except Interrupted:
+            break
         bound = max(bound, found)
         if bound >= best.cost[0] * (1 - TOLERANCE):
             return Result(best.route(), bound), True

@@ -1,4 +1,4 @@
-"""Runs every kernel once, so that it is compiled or loaded before a real problem needs it."""
+"""Runs every kernel that Python calls. One that is missed here stays plain, and slow."""
 
 import numpy as np
 
@@ -40,14 +40,12 @@ def warm_branch_and_cut() -> None:
     program.refactor(Budget())
 
 
-def warm_up() -> None:
-    warm_small_stops()
-    warm_branch_and_cut()
-
-
 def _example(size: int) -> Legs:
     """Two clusters far apart, which invites a subtour."""
     points = np.random.default_rng(0).random((2, size + 1)) + 5 * (np.arange(size + 1) % 2)
     fetch = np.abs(points[0, :, None] - points[1, :size]) + 0.1
     stop, item = np.zeros(size, np.int64), np.arange(size)
     return Legs(fetch[:-1, 0].copy(), fetch[:-1].copy(), fetch, stop, item, size)
+
+
+WARMERS = ((warm_small_stops, warm_routes), (warm_branch_and_cut,))  # For each compiling process.

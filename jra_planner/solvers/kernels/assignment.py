@@ -96,7 +96,7 @@ def offer(first: Vector, place: Matrix, fetch: Matrix, order: Indices, best: Bes
         if owner[p] >= 0:
             cost += costs[owner[p], p]
     if cost < best.cost[0]:
-        best.cost[0] = cost
         for p in range(m):
             if owner[p] >= 0:
                 best.order[owner[p]], best.via[owner[p]] = order[owner[p]], p
+        best.cost[0] = cost

@@ -1,64 +1,93 @@
-"""The decorator that compiles kernels with numba and caches them on disk."""
+"""Kernels: functions that numba compiles, and that run as plain Python until it has.
 
+Plain Python is some hundred times slower, so there a kernel may end with `Interrupted` wherever a
+loop over a `range` begins. What it shares with its caller must be valid at those points.
+"""
+
+import contextvars
 import functools
-import sys
+import itertools
 from collections.abc import Callable
-from pathlib import Path
+from concurrent.futures import Future, ThreadPoolExecutor
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
-import numba
-from llvmlite import ir
-from numba.extending import intrinsic
+import numpy as np
 
-from ..._runtime.cache import cache_folder
+from ..contract import Budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+T = TypeVar("T")
 
-# Sums may be reordered, so that loops vectorise. Infinities keep their meaning.
-_FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
+KERNELS: dict[str, "Kernel"] = {}
+plain_budget: contextvars.ContextVar[Budget | None] = contextvars.ContextVar("budget", default=None)
+_loops = itertools.count()
+
+
+class Interrupted(Exception):
+    """`plain_budget` was spent within a kernel."""
+
+
+class Kernel:
+    def __init__(self, function: Any, allocates: bool) -> None:
+        self.function, self.allocates = function, allocates
+        self.name = f"{function.__module__}.{function.__name__}"
+        self.run: Callable[..., Any] = self._run_plainly  # Until `loading` has better.
+        KERNELS[self.name] = self
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self.run(*arguments)
+
+    def bound_to(self, stand_in: Callable[["Kernel"], Any], **names: Any) -> Callable[..., Any]:
+        """A copy of the function, which calls a stand-in for each other kernel."""
+        code, scope = self.function.__code__, self.function.__globals__ | names
+        for name in code.co_names:
+            if isinstance(scope.get(name), Kernel):
+                scope[name] = stand_in(scope[name])
+        return FunctionType(code, scope)
+
+    @functools.cached_property
+    def _plain(self) -> Callable[..., Any]:
+        return self.bound_to(lambda callee: callee._plain, range=_watchful_range)
+
+    def _run_plainly(self, *arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return self._plain(*arguments)
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use. A kernel releases the GIL, and must never compute a NaN."""
-    return _compile(function)
+    """Compiled, a kernel releases the GIL, and must never compute a NaN."""
+    return cast(Function, Kernel(function, allocates=True))
 
 
 def inner_kernel(function: Function) -> Function:
     """A kernel that allocates nothing. It skips reference counts, which can dwarf its work."""
-    return _compile(function, _nrt=False)
+    return cast(Function, Kernel(function, allocates=False))
 
 
-@intrinsic
-def _lesser(_context: Any, a: Any, b: Any) -> Any:
-    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        double = ir.DoubleType()
-        kind = ir.FunctionType(double, [double, double])
-        minimum = builder.module.declare_intrinsic("llvm.minnum", [double], kind)
-        return builder.call(minimum, arguments, fastmath=("nnan", "nsz"))
-
-    return numba.float64(numba.float64, numba.float64), generate
+def lesser(a: float, b: float) -> float:
+    """Unlike `min`, it lets the compiled search of an array vectorise."""
+    return a if a < b else b
 
 
-# The smaller of two floats, for kernels. Unlike `min`, it lets the search of an array vectorise.
-lesser = cast(Callable[[float, float], float], _lesser)
+def trailing_zeros(bits: int) -> int:
+    return int(bits & -bits).bit_length() - 1
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    options.update(nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True)
-    # numba notices edits to a kernel's own file only, so the folder is keyed by its imports too.
-    callees = [v.py_func for v in function.__globals__.values() if hasattr(v, "py_func")]
-    files = {__file__, *(f.__code__.co_filename for f in [function, *callees])}
-    users_choice = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _folder(tuple(sorted(files)))
+def on_second_core(work: Callable[..., T], *arguments: Any) -> "Future[T]":
+    """Begin work that spends its time in kernels. Plain ones hold the GIL, so it is done here."""
+    if plain_budget.get() is not None:
+        done: Future[T] = Future()
+        done.set_result(work(*arguments))
+        return done
+    worker = ThreadPoolExecutor(1)
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # Nowhere to write: compile at every start.
-        return cast(Function, numba.njit(**options)(function))
+        return worker.submit(work, *arguments)
     finally:
-        numba.config.CACHE_DIR = users_choice
+        worker.shutdown(wait=False)
 
 
-@functools.cache
-def _folder(files: tuple[str, ...]) -> str:
-    versions = f"{numba.__version__} {sys.version}".encode()
-    return str(cache_folder("kernels", [versions, *(Path(file).read_bytes() for file in files)]))
+def _watchful_range(*bounds: int) -> range:
+    if not next(_loops) % 16 and (budget := plain_budget.get()) and budget.spent():
+        raise Interrupted
+    return range(*bounds)

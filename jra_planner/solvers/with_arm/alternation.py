@@ -6,6 +6,8 @@ import numpy as np
 
 from ...costs import Indices, Legs, Route, Vector
 from ..contract import Budget
+from ..kernels import loading
+from ..kernels.assignment import assign_rows
 from .graph import Graph, Motion
 
 GAIN = 1e-5  # Seconds. Less is rounding.
@@ -29,8 +31,7 @@ def reassigned(graph: Graph, motion: Motion) -> tuple[Motion, Vector]:
 
     Also returns the placeholders' prices in the last assignment.
     """
-    from ..kernels.assignment import assign_rows  # It loads numba, which clients never need.
-
+    loading.start()
     while True:
         order = motion.route.order
         rows = graph.between[order, motion.picks]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....costs import Indices, Vector
 from ...contract import Budget
-from ...kernels.compiled import kernel
+from ...kernels.compiled import Interrupted, kernel
 from .links import Model
 
 _ENTRIES_PER_SECOND = 1.5e8  # Of the cost table, at which the ascent takes a third of the time.
@@ -111,7 +111,10 @@ def ascend(model: Model, budget: Budget) -> tuple[float, Vector]:
     for step in np.geomspace(0.15, 0.002, rounds) * _spacing(model):
         if budget.spent():
             break
-        value, slope = evaluate(model, duals)
+        try:
+            value, slope = evaluate(model, duals)
+        except Interrupted:
+            break
         if value > bound:
             bound, best = value, duals
         if value == np.inf:

@@ -3,11 +3,10 @@
 The two branches are tried on two cores. Neither sees the other, so timing cannot change the choice.
 """
 
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from ...contract import Budget
+from ...kernels.compiled import on_second_core
 from .extra_rows import Pair
 from .relaxation import Relaxation
 from .support import Support
@@ -64,6 +63,5 @@ class Brancher:
 
         if program.rows < PARALLEL_FROM:
             return [probe(0), probe(1)]
-        with ThreadPoolExecutor(1) as second_core:
-            up = second_core.submit(probe, 1)
-            return [probe(0), up.result()]
+        up = on_second_core(probe, 1)
+        return [probe(0), up.result()]

@@ -17,11 +17,10 @@ tail < head, entering and leaving share one row, and one more row crosses each s
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from ....costs import Indices, Legs, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel, lesser
+from ...kernels.compiled import inner_kernel, kernel, lesser, trailing_zeros
 
 TAIL, HEAD = -32_000, -32_001  # The roles in a row that counts one direction of a pair.
 

@@ -5,13 +5,14 @@ the order is known, and one assignment problem finds the best placeholders for i
 """
 
 import heapq
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from itertools import count
 
 import numpy as np
 
 from ....costs import Legs, Route, Vector
 from ...contract import Budget, Result
+from ...kernels.compiled import Interrupted, on_second_core
 from ...scaling import RESCALE, at_unit_scale
 from .ascent import ascend
 from .branching import Brancher
@@ -52,6 +53,7 @@ class Tree:
         self._best = Incumbent(legs, self._model, route, budget)
         self._queue: list[Node] = [(bound, 0, {})]
         self._settled = np.inf  # The least bound of any node that is finished with.
+        self._current = np.inf  # The bound of the node at hand.
 
     @property
     def _cutoff(self) -> float:
@@ -61,26 +63,24 @@ class Tree:
         return self._best.cost >= RESCALE * self._model.picks and not self._budget.spent()
 
     def search(self) -> Result:
-        duals = self._begin()
-        if len(self._model.low) > MAX_ROWS:
-            self._best.improve(duals, KICKS * self._model.picks)
-        elif self._queue[0][0] < self._cutoff and self._goes_on():
-            self._branch(Relaxation(self._model, duals, self._best.route, self._budget))
-        bound = self._least_bound(np.inf)
+        with suppress(Interrupted):
+            duals = self._begin()
+            if len(self._model.low) > MAX_ROWS:
+                self._best.improve(duals, KICKS * self._model.picks)
+            elif self._queue[0][0] < self._cutoff and self._goes_on():
+                self._branch(Relaxation(self._model, duals, self._best.route, self._budget))
+        bound = self._least_bound()
         return Result(self._best.route, bound if bound < self._model.picks + 1.0 else np.inf)
 
     def _begin(self) -> Vector:
         """A fair route and a fair bound, well before the linear program has either."""
         model, is_large = self._model, self._model.picks >= LARGE
-        with ThreadPoolExecutor(1) as second_core:
-            polishing = is_large and second_core.submit(
-                self._best.improve, np.zeros(len(model.low))
-            )
-            bound, duals = ascend(model, self._budget)
+        polishing = is_large and on_second_core(self._best.improve, np.zeros(len(model.low)))
+        bound, duals = ascend(model, self._budget)
         if polishing:
             polishing.result()
         self._queue[0] = (max(bound, self._queue[0][0]), 0, {})
-        self._budget.report(self._best.cost, self._least_bound(np.inf))
+        self._budget.report(self._best.cost, self._least_bound())
         return duals
 
     def _branch(self, relaxation: Relaxation) -> None:
@@ -89,8 +89,8 @@ class Tree:
         if self._goes_on():
             relaxation.add_links(FIRST_LINKS)
         while self._queue and self._goes_on():
-            bound, _, decisions = heapq.heappop(self._queue)
-            bound, support = self._tighten(relaxation, bound, decisions)
+            self._current, _, decisions = heapq.heappop(self._queue)
+            bound, support = self._tighten(relaxation, self._current, decisions)
             if support and not decisions and self._model.picks >= LARGE:
                 self._best.improve(relaxation.program.duals, KICKS * self._model.picks)
             if pair := support and brancher.choose(support, decisions, bound, self._cutoff):
@@ -98,10 +98,11 @@ class Tree:
                     heapq.heappush(self._queue, (bound, -next(serial), {**decisions, pair: branch}))
             else:
                 self._settled = min(self._settled, bound)
+            self._current = np.inf
 
-    def _least_bound(self, current: float) -> float:
+    def _least_bound(self) -> float:
         waiting = self._queue[0][0] if self._queue else np.inf
-        return min(current, waiting, self._settled, self._best.cost)
+        return min(self._current, waiting, self._settled, self._best.cost)
 
     def _tighten(
         self, relaxation: Relaxation, bound: float, decisions: dict[Pair, int]
@@ -121,7 +122,7 @@ class Tree:
             if support and may_cut and not prices_first and relaxation.add_cuts(support):
                 continue
             priced = relaxation.price()
-            bound = max(bound, priced)
+            bound = self._current = max(bound, priced)
             converged = priced >= objective - noise
             if bound >= self._cutoff or self._budget.spent():
                 break
@@ -131,7 +132,7 @@ class Tree:
                 duals = relaxation.program.duals
                 self._best.offer_order(round_to_order(self._model, support, duals), duals)
                 relaxation.eliminate(self._cutoff)
-            self._budget.report(self._best.cost, self._least_bound(bound))
+            self._budget.report(self._best.cost, self._least_bound())
             if support and converged:
                 if not (may_cut and prices_first and relaxation.add_cuts(support)):
                     return bound, support if bound < self._cutoff else None

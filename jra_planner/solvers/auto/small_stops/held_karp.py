@@ -11,10 +11,9 @@ Sighting n stands for the goal, as a last stop of its own.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ....costs import Indices, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel, lesser
+from ...kernels.compiled import inner_kernel, kernel, lesser, trailing_zeros
 
 
 class Tables(NamedTuple):

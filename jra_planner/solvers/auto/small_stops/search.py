@@ -7,11 +7,10 @@ all prices. That is valid for the same reason as the bound in `held_karp`.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from ....costs import Indices, Matrix, Vector
 from ...kernels.assignment import Best, augment, offer
-from ...kernels.compiled import inner_kernel, kernel
+from ...kernels.compiled import inner_kernel, kernel, trailing_zeros
 from .held_karp import Tables, best_order, cheapest_links, choices_after, empty_tables, fill_rest
 
 TOLERANCE = 1e-9
