@@ -6,13 +6,13 @@ from statistics import mean
 from typing import Any
 
 import numpy as np
-from common import SHARED, memory, print_machine, timed, tool
+from common import DATA, memory, print_machine, timed, tool
 
 from jra_planner import Arm, Mission, Plan, Problem, solve, warm_up
 from jra_planner.formats import read_problems
 from jra_planner.solvers.with_arm.choice import seconds_for
 
-CELLS = SHARED / "data" / "arms"
+CELLS = DATA / "arms"
 FROM_THE_SIDE = {"xyz": [-0.1, 0.0, 0.0], "rpy": [0.0, 0.0, 0.0]}
 
 

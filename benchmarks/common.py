@@ -6,7 +6,7 @@ import os
 import platform
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -14,20 +14,19 @@ from typing import Any
 from jra_planner import Plan, Problem
 from jra_planner.formats import read_problems
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+DATA = Path(__file__).resolve().with_name("data")
+CHECKERS = DATA.with_name("checkers")
 
 
 def tool(name: str) -> ModuleType:
-    """One of the independent tools: exhaustive, check_plan or published."""
-    if not SHARED.is_dir():
-        sys.exit("This benchmark needs the reference cases and tools in ../shared.")
-    sys.path.append(str(SHARED / "tools"))
+    """One of the independent checkers: arm_check, check_plan, exhaustive or published."""
+    if str(CHECKERS) not in sys.path:
+        sys.path.append(str(CHECKERS))
     return importlib.import_module(name)
 
 
 def cases(name: str) -> list[Problem]:
-    tool("check_plan")
-    return read_problems(SHARED / "data" / f"{name}.jsonl")
+    return read_problems(DATA / f"{name}.jsonl")
 
 
 def published(size: int, count: int) -> list[Problem]:
@@ -35,13 +34,17 @@ def published(size: int, count: int) -> list[Problem]:
 
 
 def optima() -> dict[str, float | None]:
-    files = (SHARED / "data").glob("*.optima.json")
+    files = DATA.glob("*.optima.json")
     return {name: cost for file in files for name, cost in json.loads(file.read_text()).items()}
 
 
-def verdict(problems: Sequence[Problem], plans: Sequence[Plan]) -> str:
-    """What the independent checker says of these plans."""
-    fault, known = tool("check_plan").fault, optima()
+def verdict(
+    problems: Sequence[Problem],
+    plans: Sequence[Plan],
+    known: Mapping[str, float | None] | None = None,
+) -> str:
+    """What the independent checker says of these plans. By default, it knows our sets' optima."""
+    fault, known = tool("check_plan").fault, optima() if known is None else known
     faults = [fault(a.to_dict(), b.to_dict(), known) for a, b in zip(problems, plans, strict=True)]
     proven = sum(plan.status in ("optimal", "infeasible") for plan in plans)
     return f"{proven} of {len(plans)} proven, {sum(map(bool, faults))} at fault"

@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 import jra_planner
 from jra_planner.cli import main
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+BENCHMARKS = Path(__file__).resolve().parents[1] / "benchmarks"
 
 settings.register_profile(
     "seeded",
@@ -26,19 +26,24 @@ def compiled():
 
 
 @pytest.fixture(scope="session")
-def shared():
-    if not (SHARED / "data").is_dir():
-        pytest.skip("the reference cases in ../shared are absent")
-    return SHARED
+def data():
+    """The folder of the reference cases."""
+    return BENCHMARKS / "data"
 
 
 @pytest.fixture(scope="session")
-def cases(shared):
+def checkers():
+    """The folder of the scripts that check plans independently."""
+    return BENCHMARKS / "checkers"
+
+
+@pytest.fixture(scope="session")
+def cases(data):
     """Reads a reference set as (problem, optimal cost or None) pairs."""
 
     def read(name):
-        optima = json.loads((shared / "data" / f"{name}.optima.json").read_text())
-        lines = (shared / "data" / f"{name}.jsonl").read_text().splitlines()
+        optima = json.loads((data / f"{name}.optima.json").read_text())
+        lines = (data / f"{name}.jsonl").read_text().splitlines()
         problems = [jra_planner.Problem.from_dict(json.loads(line)) for line in lines]
         return [(problem, optima[problem.name]) for problem in problems]
 

@@ -124,13 +124,13 @@ def test_samples_have_the_sample_configs_tray():
             assert own.pose.position == pytest.approx(configured.pose.position)
 
 
-def test_independent_checker_accepts_a_plan_made_with_its_config(run, shared, tmp_path):
+def test_independent_checker_accepts_a_plan_made_with_its_config(run, data, checkers, tmp_path):
     if not any(distributions(name="example-robot-data")):
         pytest.skip("example-robot-data is not installed")
-    checker = [sys.executable, shared / "tools" / "arm_check.py"]
-    cell = shutil.copy(shared / "data" / "arms" / "ur5-1.json", tmp_path)
+    checker = [sys.executable, checkers / "arm_check.py"]
+    cell = shutil.copy(data / "arms" / "ur5-1.json", tmp_path)
     problems, config, plans = (tmp_path / n for n in ("ur5-1.jsonl", "arm.yaml", "plans.jsonl"))
-    problems.write_text((shared / "data" / "arms" / problems.name).read_text().splitlines()[0])
+    problems.write_text((data / "arms" / problems.name).read_text().splitlines()[0])
     config.write_bytes(subprocess.check_output([*checker, "config", cell]))
     status, out, error = run("solve", problems, "--config", config, "--json")
     plans.write_text(out)

@@ -43,10 +43,10 @@ def test_bad_input_exits_2_with_nothing_on_stdout(run, file_of, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["paper_like", "constrained_small", "constrained"])
-def test_independent_checker_finds_every_plan_proven(run, shared, tmp_path, name):
-    problems, plans = shared / "data" / f"{name}.jsonl", tmp_path / "plans.jsonl"
+def test_independent_checker_finds_every_plan_proven(run, data, checkers, tmp_path, name):
+    problems, plans = data / f"{name}.jsonl", tmp_path / "plans.jsonl"
     plans.write_text(run("solve", problems, "--json")[1])
-    checker = [sys.executable, shared / "tools" / "check_plan.py"]
+    checker = [sys.executable, checkers / "check_plan.py"]
     verdict = subprocess.check_output(
         [*checker, problems, plans, problems.with_suffix(".optima.json")], text=True
     )

@@ -100,14 +100,18 @@ def test_csv_of_items_lands_on_the_given_tray(read):
         read(CSV, tray=None)
 
 
-def test_authors_sample_is_their_first_three_instances(shared):
-    for number, problem in enumerate(read_problems(shared / "data" / "authors_sample.csv")):
-        rng = np.random.default_rng(1000 + number)
-        for entries in (problem.stops[0], problem.placeholders):
-            assert [list(entry.pose.position[:2]) for entry in entries] == rng.random(
-                (10, 2)
-            ).tolist()
-    assert number == 2
+def test_table_laid_out_as_the_authors_gives_a_problem_for_each_experiment(tmp_path):
+    points = np.random.default_rng(0).random((3, 10, 4))
+    rows = [
+        ",".join(map(str, [1000 + number, k, *row]))
+        for number, experiment in enumerate(points.tolist())
+        for k, row in enumerate(experiment)
+    ]
+    (file := tmp_path / "data.csv").write_text("\n".join(["Experiment,Egg_ID,pX,pY,tX,tY", *rows]))
+    for problem, experiment in zip(read_problems(file), points, strict=True):
+        pairs = zip(problem.stops[0], problem.placeholders, strict=True)
+        read = [[*item.pose.position[:2], *slot.pose.position[:2]] for item, slot in pairs]
+        assert read == experiment.tolist()
 
 
 def test_yaml_ids_keep_their_spelling_and_anchors_work(read):
