@@ -1,5 +1,6 @@
 """Shortest pick-place sequences for a mobile manipulator, proven optimal."""
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any
 
 from .arm.arm import Arm
@@ -16,26 +17,50 @@ from .errors import (
     UnknownIdError,
 )
 from .mission import Mission
-from .model.plan import Plan, Step
+from .mission.simulation import simulate
+from .model.plan import LeftBehind, Plan, Step
 from .model.pose import Pose
 from .model.problem import Item, Placeholder, Problem
+from .plots import plot
 from .ros.bootstrap import import_hook as _import_hook
 from .solve import solve, warm_up
 
-if TYPE_CHECKING:  # Generated from msg/ and srv/.
-    msg: Any
+# The readers load on first use, since most programs read no file.
+_READERS = {
+    "Config": ".configuration",
+    "read_config": ".configuration",
+    "read_problems": ".formats",
+}
+
+if TYPE_CHECKING:
+    from .configuration import Config, read_config
+    from .formats import read_problems
+
+    msg: Any  # Generated from msg/ and srv/.
     srv: Any
+else:
+
+    def __getattr__(name: str) -> Any:
+        if name not in _READERS:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(_import_module(_READERS[name], __name__), name)
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_READERS})
+
 
 _import_hook.install()
 
 __version__ = "0.1.0"
 __all__ = [
     "Arm",
+    "Config",
     "ConflictError",
     "FrameError",
     "InputError",
     "Item",
     "JournalError",
+    "LeftBehind",
     "LimitError",
     "Mission",
     "Placeholder",
@@ -48,6 +73,10 @@ __all__ = [
     "SolverUnavailableError",
     "Step",
     "UnknownIdError",
+    "plot",
+    "read_config",
+    "read_problems",
+    "simulate",
     "solve",
     "warm_up",
 ]

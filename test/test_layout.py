@@ -21,8 +21,9 @@ MAY_IMPORT = {
     "solvers": BASE | {"costs", "arm"},
     "solve": SOLVING,
     "mission": SOLVING,
+    "configuration": SOLVING | {"formats"},
     "ros": SOLVING | {"mission", "formats"},
-    "cli": SOLVING | {"mission", "formats", "plots", "ros"},
+    "cli": SOLVING | {"mission", "formats", "configuration", "plots", "ros"},
 }
 
 

@@ -3,11 +3,11 @@
 from statistics import mean
 
 from .._runtime.share import ARM_SAMPLES, share_folder
+from ..configuration import Configuration
 from ..errors import SolverError
 from ..formats import read_problems
 from ..formats.context import Context
 from ..solve import solve
-from .configuration import Configuration
 from .options import tell
 
 ROW = "{:<11} {:>5} {:>9} {:>10} {:>11} {:>10} {:>13} {:>10}"

@@ -1,15 +1,13 @@
 """`jra-planner plot`."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from ..configuration import Configuration
 from ..errors import InputError
 from ..model.fields import unknown
-from ..model.pose import Pose
 from ..model.problem import Problem
-from .configuration import Configuration
 from .options import add_command, add_file, add_solver, configuration_of, prepare, problems_of, tell
 from .solve import solve_visibly
 
@@ -52,13 +50,9 @@ def draw(problems: list[Problem], config: Configuration, output: Path) -> int:
     if len(problems) > MAX_PANELS:
         tell(f"Drawing the first {MAX_PANELS} of {len(problems)} problems; --name chooses one.")
     problems = problems[:MAX_PANELS]
-    if config.arm:  # Its home replaces the start and the goal.
-        postures = config.arm.postures
-        home = Pose(tuple(postures.chain.frames(postures.home[None])[-1, 0, :3, 3]))
-        problems = [replace(problem, start=home, goal=home) for problem in problems]
     prepare(config.solver)
     solved = [(problem, solve_visibly(problem, config)) for problem in problems]
-    plot_routes(solved, config.unit).savefig(output, dpi=110)
+    plot_routes(solved, config.arm).savefig(output, dpi=110)
     tell(f"Wrote {output}.")
     return int(any(plan.status == "infeasible" for _, plan in solved))
 

@@ -16,7 +16,8 @@ from ..arm.postures import Postures
 from ..model.plan import Plan
 from ..model.problem import Problem
 from .arm_motion import Moment, Motion
-from .routes import as_typed, colour_of
+from .colours import colour_of
+from .labels import as_typed
 
 FRAME_MS, PAUSE_MS = 60, 2_000
 MAX_FRAMES = 300  # A longer plan is played faster.

@@ -10,7 +10,7 @@ from reference import random_problem
 
 from jra_planner import solve
 from jra_planner._runtime.share import ARM_SAMPLES, SAMPLES, share_folder
-from jra_planner.cli.configuration import Configuration
+from jra_planner.configuration import Configuration
 from jra_planner.formats import read_problems
 from jra_planner.formats.bags import write_bag
 from jra_planner.formats.context import Context

@@ -1,27 +1,100 @@
-"""What a command plans with: the node's parameters from --config, under the command's flags."""
+"""What to plan with, from the node's config file: for Python callers, and for the commands."""
 
+import os
+import warnings
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
-from ..costs import CostFunction, load_cost_function
-from ..errors import InputError
-from ..formats.config import read_parameters, tray_and_frame
-from ..formats.context import Context
-from ..model import fields
-from ..model.fields import unknown
-from ..model.tray import PARAMETERS, Tray
-from ..solvers import SOLVERS
-
-if TYPE_CHECKING:
-    from ..arm.arm import Arm
+from .arm.arm import Arm
+from .costs import CostFunction, load_cost_function
+from .errors import InputError
+from .formats import _for_python
+from .formats.config import read_parameters, tray_and_frame
+from .formats.context import Context
+from .model import fields
+from .model.fields import unknown
+from .model.tray import PARAMETERS, Tray
+from .solvers import SOLVERS
 
 T = TypeVar("T")
 
 
+@dataclass(frozen=True, slots=True)
+class Config(Tray):
+    """What `read_config` finds in a file. It holds the arguments for `solve` and `Mission`.
+
+    Attributes:
+        placeholders: The tray, in the base frame.
+        start: The arm's first pose.
+        goal: Its last pose, or None for the start.
+        base_frame: The frame of all poses.
+        solver: The solver's name.
+        time_limit: Seconds for one solve, or None if the file sets no limit.
+        cost: The cost function, or None.
+        arm: The `Arm`, or None.
+        expected_items: Items in a mission, or 0 if not known.
+    """
+
+    base_frame: str
+    solver: str
+    time_limit: float | None
+    cost: CostFunction | None
+    arm: Arm | None
+    expected_items: int
+
+
+def read_config(
+    path: str | os.PathLike[str], *, node: str | None = None, encoding: str | None = None
+) -> Config:
+    """Read the node's config file, as the commands' `--config` does.
+
+    `cost_function` and xacro files run code, so read only files that you trust. Likely slips are
+    reported through `warnings.warn`.
+
+    Args:
+        path: A ROS parameter file. The arm's files may be named relative to it.
+        node: The node whose part of the file is meant, such as `/robot1/jra_planner`.
+        encoding: The code page of a file that is not Unicode. By default, cp1252.
+
+    Returns:
+        The tray, the arm and the solver's options.
+
+    Raises:
+        InputError: The file is missing or malformed, sets up several planners and `node` names
+            none, or describes an arm or cost function that cannot be loaded.
+    """
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"path: expected a file's name, got {fields.shown(path)}")
+    doubts: list[str] = []
+    try:
+        file = Configuration(Path(path), Context(encoding=encoding, warn=doubts.append), node=node)
+        tray, base_frame = file.tray_and_frame
+        return Config(
+            placeholders=tray.placeholders,
+            start=tray.start,
+            goal=tray.goal,
+            base_frame=base_frame,
+            solver=file.solver,
+            time_limit=file.time_limit,
+            cost=file.cost,
+            arm=file.arm,
+            expected_items=file.expected_items or 0,
+        )
+    except InputError as error:
+        raise type(error)(_for_python(str(error))) from None
+    finally:
+        for doubt in doubts:
+            warnings.warn(_for_python(f"{path}: {doubt}"), stacklevel=2)
+
+
 class Configuration:
-    """Each value is checked when first used, so that a command needs only what applies to it."""
+    """The file under a command's flags.
+
+    Each value is checked when first used, so that a command needs only what applies to it.
+    """
 
     def __init__(
         self,
@@ -73,7 +146,7 @@ class Configuration:
         return self._in_file(load_cost_function, self._read("cost_function", fields.string, ""))
 
     @cached_property
-    def arm(self) -> "Arm | None":
+    def arm(self) -> Arm | None:
         return self.new_arm()
 
     @property
@@ -81,11 +154,11 @@ class Configuration:
         """That of a plan's cost. A cost function's is not known."""
         return "s" if self.arm else "" if self.cost else "m"
 
-    def new_arm(self) -> "Arm | None":
+    def new_arm(self) -> Arm | None:
         """The arm, with no posture found yet."""
         if self.path is None or not any(name.split(".")[0] == "arm" for name in self._given):
             return None
-        from ..arm.parameters import read_arm
+        from .arm.parameters import read_arm
 
         description = self._read("robot_description", _any_text, "")
         frame, folder = self.tray_and_frame[1], self.path.parent
