@@ -20,7 +20,6 @@ from .options import (
     add_file,
     add_solver,
     configuration_of,
-    named,
     prepare,
     problems_of,
     tell_if_uncompiled,
@@ -36,7 +35,6 @@ def add_commands(commands: Any) -> None:
     for parser in (whole, live):
         add_file(parser)
         add_solver(parser)
-        parser.add_argument("--name", help="the problem to plan (default: all)")
         parser.add_argument(
             "--json", action="store_true", help="print one plan a line, and nothing else"
         )
@@ -45,7 +43,7 @@ def add_commands(commands: Any) -> None:
 
 def run_live(options: argparse.Namespace) -> int:
     config = configuration_of(options)
-    problems = named(problems_of(options, config), options.name)
+    problems = problems_of(options, config)
     prepare(config.solver, "auto")
     looks_ahead = not options.no_look_ahead and config.expected_items != 0
     status = 0
@@ -61,7 +59,7 @@ def run_live(options: argparse.Namespace) -> int:
 
 def run(options: argparse.Namespace) -> int:
     config = configuration_of(options)
-    problems = named(problems_of(options, config), options.name)
+    problems = problems_of(options, config)
     prepare(config.solver)
     status = 0
     with catching_interrupt() as interrupted:
