@@ -7,6 +7,7 @@ import sys
 from .. import __version__
 from ..errors import PlannerError
 from . import bags, benchmark, demo, node, plot, solve, status
+from .options import tell, with_start_joined
 
 INTERRUPTED = 130
 
@@ -28,7 +29,8 @@ def main(arguments: list[str] | None = None) -> int:
         else None
     )
     options = parser.parse_args(
-        arguments[:ours], argparse.Namespace(ros_arguments=arguments[ours:] if ours else [])
+        with_start_joined(arguments[:ours]),
+        argparse.Namespace(ros_arguments=arguments[ours:] if ours else []),
     )
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
@@ -36,7 +38,7 @@ def main(arguments: list[str] | None = None) -> int:
         exit_status: int = options.run(options)
         sys.stdout.flush()
     except PlannerError as error:
-        print(f"jra-planner: {error}", file=sys.stderr)
+        tell(f"jra-planner: {error}")
         return 2
     except KeyboardInterrupt:
         return INTERRUPTED
@@ -44,6 +46,6 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except OSError as error:
-        print(f"jra-planner: {error}", file=sys.stderr)
+        tell(f"jra-planner: {error}")
         return 2
     return exit_status

@@ -35,7 +35,7 @@ def write(options: argparse.Namespace) -> int:
 
 
 def play(options: argparse.Namespace) -> int:
-    stops = fields.at(str(options.bag), read_stops, options.bag)
+    stops = fields.at(str(options.bag), read_stops, options.bag, tell)
     ensure()
     from ..ros.replay import replay
 

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import re
 import shlex
 import sys
 from collections.abc import Callable
@@ -9,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 from ..configuration import Configuration
-from ..formats import read_problems
+from ..errors import InputError
 from ..formats.context import Context
+from ..formats.files import read_file, read_piped
+from ..model import fields
 from ..model.pose import Pose
 from ..model.problem import Problem
 from ..solve import load_fully
@@ -18,6 +21,7 @@ from ..solvers import SOLVERS
 from ..solvers.kernels import loading
 
 Run = Callable[[argparse.Namespace], int]
+_PIPED = Path("stdin")  # Known by identity. Its name serves for the files that a command writes.
 
 
 def add_command(commands: Any, name: str, run: Run, summary: str) -> argparse.ArgumentParser:
@@ -29,9 +33,9 @@ def add_command(commands: Any, name: str, run: Run, summary: str) -> argparse.Ar
 def add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file",
-        type=Path,
+        type=lambda name: _PIPED if name == "-" else Path(name),
         metavar="FILE",
-        help="JSON, JSON Lines, YAML, CSV, a pickle of samples or a bag",
+        help="JSON, JSON Lines, YAML, CSV, a pickle of samples or a bag; - for standard input",
     )
     parser.add_argument(
         "--config",
@@ -76,7 +80,21 @@ def problems_of(options: argparse.Namespace, config: Configuration) -> list[Prob
             tell(f"{options.tray}: --tray leaves the {left_out} out. --config takes all of it.")
     elif config.path:
         context.tray, context.frame = config.tray_and_frame
-    return read_problems(options.file, context)
+    if options.file is not _PIPED:
+        return read_file(options.file, context)
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    return read_piped(sys.stdin.buffer, context)
+
+
+def named(problems: list[Problem], name: str | None) -> list[Problem]:
+    """Those that --name chooses."""
+    chosen = [problem for problem in problems if name in (None, problem.name)]
+    if not chosen:
+        if names := [problem.name for problem in problems if problem.name]:
+            raise InputError(fields.unknown("problem", name, names))
+        raise InputError("no problem in this file has a name. Leave --name out.")
+    return chosen
 
 
 class _DefaultTrayContext(Context):
@@ -85,7 +103,24 @@ class _DefaultTrayContext(Context):
 
 
 def position(text: str) -> Pose:
-    return Pose(tuple(map(float, text.split(","))))
+    try:
+        return Pose(tuple(map(float, text.split(","))))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"expected X,Y or X,Y,Z in metres, such as -0.1,0, got {fields.shown(text)}"
+        ) from None
+
+
+def with_start_joined(arguments: list[str]) -> list[str]:
+    """argparse would take the -0.1,0 after --start for another option."""
+    joined: list[str] = []
+    for argument in arguments:
+        follows = bool(joined) and len(joined[-1]) > 3 and "--start".startswith(joined[-1])
+        if follows and re.match(r"-[\d.]", argument):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
 
 
 def add_solver(parser: argparse.ArgumentParser) -> None:
@@ -107,7 +142,7 @@ def not_negative(text: str) -> float:
 
 
 def tell(message: str) -> None:
-    print(message, file=sys.stderr, flush=True)
+    print(fields.printable(message), file=sys.stderr, flush=True)
 
 
 def prepare(*solvers: str) -> None:

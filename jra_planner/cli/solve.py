@@ -20,6 +20,7 @@ from .options import (
     add_file,
     add_solver,
     configuration_of,
+    named,
     prepare,
     problems_of,
     tell_if_uncompiled,
@@ -35,6 +36,7 @@ def add_commands(commands: Any) -> None:
     for parser in (whole, live):
         add_file(parser)
         add_solver(parser)
+        parser.add_argument("--name", help="the problem to plan (default: all)")
         parser.add_argument(
             "--json", action="store_true", help="print one plan a line, and nothing else"
         )
@@ -43,7 +45,7 @@ def add_commands(commands: Any) -> None:
 
 def run_live(options: argparse.Namespace) -> int:
     config = configuration_of(options)
-    problems = problems_of(options, config)
+    problems = named(problems_of(options, config), options.name)
     prepare(config.solver, "auto")
     looks_ahead = not options.no_look_ahead and config.expected_items != 0
     status = 0
@@ -59,7 +61,7 @@ def run_live(options: argparse.Namespace) -> int:
 
 def run(options: argparse.Namespace) -> int:
     config = configuration_of(options)
-    problems = problems_of(options, config)
+    problems = named(problems_of(options, config), options.name)
     prepare(config.solver)
     status = 0
     with catching_interrupt() as interrupted:

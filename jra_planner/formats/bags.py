@@ -2,22 +2,21 @@
 
 import functools
 import importlib
-import os
-import tempfile
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from .._runtime.install_hints import install_command
 from .._runtime.share import share_folder
 from ..errors import InputError
-from ..model import limits
+from ..model import fields
 from ..model.pose import Pose
 from ..model.problem import Problem
-from .text import bag_suffix
+from .bag_files import Warn, storage_files
+from .bag_storage import Recorded, Storage
 
 STOP = "jra_planner/msg/Stop"
 TOPIC = "/jra_planner/stops"
@@ -25,12 +24,6 @@ SPACING = 50_000_000  # Nanoseconds between stops.
 _EPOCH = 1_000_000_000  # A zero stamp would mean "no time".
 # Version 8 writes QoS as text, which Humble needs; Jazzy and later read it too.
 _BAG_VERSION = 8
-
-
-class Recorded(NamedTuple):
-    topic: str
-    time: int  # Nanoseconds.
-    data: bytes  # CDR.
 
 
 def _rosbags(module: str) -> Any:
@@ -83,52 +76,16 @@ def write_bag(path: Path, problems: Sequence[Problem], live: bool, topic: str = 
     return count
 
 
-def read_stops(path: Path) -> list[Recorded]:
+def read_stops(path: Path, warn: Warn = warnings.warn) -> list[Recorded]:
     """Every Stop message of a bag, in order. `path` is its folder, or a file in it."""
-    _check_is_bag(path)
-    rosbag2 = _rosbags("rosbag2")
-    try:
-        with _named_by_content(path) as bag, rosbag2.Reader(bag) as reader:
-            connections = [entry for entry in reader.connections if entry.msgtype == STOP]
-            if not connections:
-                found = ", ".join(f"{c.topic} ({c.msgtype})" for c in reader.connections[:10])
-                raise InputError(f"the bag has no {STOP} messages. It has: {found or 'nothing'}")
-            return list(_bounded(reader.messages(connections)))
-    except InputError:
-        raise
-    except Exception as error:  # A damaged bag surfaces as many types, from several libraries.
-        raise InputError(f"not a readable bag: {error}") from error
-
-
-def _check_is_bag(path: Path) -> None:
-    """Before rosbags is asked for, since installing it would not mend a wrong path."""
-    if not os.path.exists(path):
-        raise InputError("not a readable bag: there is no such file or folder")
-    if os.path.isdir(path) and not os.path.exists(path / "metadata.yaml"):
-        raise InputError(
-            "not a readable bag: the folder has no metadata.yaml. Name its .db3 or .mcap file."
-        )
-
-
-@contextmanager
-def _named_by_content(path: Path) -> Iterator[Path]:
-    """rosbags goes by a file's suffix."""
-    if path.name == "metadata.yaml":
-        yield path.parent
-    elif (suffix := bag_suffix(path)) in ("", path.suffix):
-        yield path
-    else:
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, f"bag{suffix}").symlink_to(path.absolute())
-            yield Path(folder, f"bag{suffix}")
-
-
-def _bounded(messages: Iterator[Any]) -> Iterator[Recorded]:
-    size = 0
-    for connection, time, data in messages:
-        size += len(data)
-        limits.check_count(size, limits.FILE_BYTES, "bytes of stops so far")
-        yield Recorded(connection.topic, time, bytes(data))
+    files = storage_files(path, warn)  # First, since installing rosbags would not mend a path.
+    storage = Storage(STOP, _rosbags("rosbag2"), warn)
+    for file in files:
+        storage.add(file)
+    if STOP not in storage.topics.values():
+        found = fields.listed([f"{topic} ({kind})" for topic, kind in storage.topics.items()])
+        raise InputError(f"the bag has no {STOP} messages. It has: {found or 'nothing'}")
+    return storage.messages
 
 
 def _make(kind: str, *values: Any, **named: Any) -> Any:

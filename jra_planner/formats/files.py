@@ -1,45 +1,59 @@
 """Chooses the reader for a file. Its content decides, not its name."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import InputError
+from ..model import fields, slips
 from ..model.problem import Problem
-from . import documents, pickles, tables
+from . import documents, echoes, pickles, recordings, rows, tables
+from .bag_files import is_bag
 from .context import Context
-from .recordings import read_recording
-from .text import bag_suffix, decode, read_bytes
+from .text import decode, read_bytes, read_stream
 
 
 def read_file(path: str | os.PathLike[str], context: Context) -> list[Problem]:
     """Errors begin with the file's name."""
+    file = Path(path)
+    if is_bag(file):
+        return _checked(str(path), context, lambda: recordings.read_recording(file, context))
+    return _checked(str(path), context, lambda: _read(read_bytes(file), context))
+
+
+def read_piped(stream: BinaryIO, context: Context) -> list[Problem]:
+    return _checked("standard input", context, lambda: _read(read_stream(stream), context))
+
+
+def _checked(name: str, context: Context, read: Callable[[], list[Problem]]) -> list[Problem]:
     try:
-        problems = _read(Path(path), context)
-        if not problems:
+        if not (problems := read()):
             raise InputError("there is no problem in this file")
     except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+        raise type(error)(fields.printable(f"{name}: {error}")) from None
+    for doubt in slips.doubts_about_problems(problems):
+        context.warn(doubt)
     return problems
 
 
-def _read(path: Path, context: Context) -> list[Problem]:
-    if _is_bag(path):
-        return read_recording(path, context)
-    content = read_bytes(path)
+def _read(content: bytes, context: Context) -> list[Problem]:
     if pickles.is_pickle(content):
         return pickles.read_samples(content, context)
     text = decode(content, context)
-    if header := tables.find_header(text):
+    if header := rows.find_header(text):
         return tables.read_table(text, header, context)
-    context.note_own_tray()
+    found = list(documents.read_documents(echoes.without_notices(text, context.warn)))
+    if found and echoes.is_stop(found[0][1]):
+        return recordings.read_missions(
+            [("", data) for _, data in found], echoes.read_stop, context
+        )
     problems = []
-    for place, data in documents.read_documents(text):
+    for place, data in found:
         try:
             problems.append(context.counted(Problem.from_dict(data)))
         except InputError as error:
             raise type(error)(f"{place}{error}") from None
+    if problems:
+        context.note_own_tray()
     return problems
-
-
-def _is_bag(path: Path) -> bool:
-    return os.path.isdir(path) or path.name == "metadata.yaml" or bool(bag_suffix(path))

@@ -11,9 +11,13 @@ from ..model.tray import Tray
 
 
 def check_frame(header: Any, base_frame: str) -> None:
-    if header.frame_id and header.frame_id.lstrip("/") != base_frame.lstrip("/"):
+    check_frame_id(header.frame_id, base_frame)
+
+
+def check_frame_id(frame: str, base_frame: str) -> None:
+    if frame and frame.lstrip("/") != base_frame.lstrip("/"):
         raise FrameError(
-            f"Poses are in {fields.shown(header.frame_id)}, but this node plans in "
+            f"Poses are in {fields.shown(frame)}, but this node plans in "
             f"'{base_frame}'. Transform them, or set base_frame."
         )
 

@@ -10,6 +10,10 @@ _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand or about one.
 
 
+def is_number(text: str) -> bool:
+    return bool(_NUMBER.fullmatch(text.replace("\N{MINUS SIGN}", "-")))
+
+
 class NumberReader:
     def __init__(self, delimiter: str) -> None:
         self.line = 0
@@ -33,7 +37,8 @@ class NumberReader:
 
     def whole(self, column: str, row: Mapping[str, str]) -> int:
         text = self._text(column, row)
-        if _GROUPED.fullmatch(text):
+        is_decimal = self._is_certain and any(mark in text for mark in self._first)
+        if _GROUPED.fullmatch(text) and not (is_decimal and text.endswith("000")):
             raise InputError(f"{column} is {text}. Write it with no decimals and no separator.")
         return fields.at(column, fields.count, float(text.replace(",", ".")))
 

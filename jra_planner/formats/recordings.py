@@ -1,5 +1,6 @@
-"""Turns the stops in a bag into problems: one for each mission, with all its stops known."""
+"""Turns recorded stops into problems: one for each mission, with all its stops known."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -20,6 +21,8 @@ class _Mission:
     tray: Tray | None
     stops: dict[int, tuple[Item, ...]] = field(default_factory=dict)
     reached: int = -1
+    known: int = 0  # One past the last stop.
+    rescans: int = 0
     receipts: set[object] = field(default_factory=set)  # By which a resend is known.
 
     def add(self, stop: Any, context: Context) -> None:
@@ -30,16 +33,23 @@ class _Mission:
             if receipt in self.receipts:
                 return
             self.receipts.add(receipt)
-        index = stop_index(stop.index, stop.forecast, self.reached, max(self.stops, default=-1) + 1)
+        index = stop_index(stop.index, stop.forecast, self.reached, self.known)
         limits.check_count(index + 1, limits.STOPS, "stops")
         if index >= self.reached:
-            self.stops[index] = items
+            if not stop.forecast and index == self.reached and items != self.stops[index]:
+                self.rescans += 1
+            self.stops[index], self.known = items, max(self.known, index + 1)
             self.reached = self.reached if stop.forecast else index
         elif items != self.stops.get(index, ()):
             context.warn(f"A change to stop {index} came after that stop closed, and is left out.")
 
     def problem(self, context: Context) -> Problem:
-        stops = [self.stops.get(k, ()) for k in range(max(self.stops) + 1)]
+        if self.rescans:
+            context.warn(
+                f"Stops were sent again with other items ({self.rescans} in all). "
+                "Only the last version of each is read."
+            )
+        stops = [self.stops.get(k, ()) for k in range(self.known)]
         if self.tray is None:
             return context.on_tray(stops, self.name)
         return context.counted(
@@ -48,12 +58,20 @@ class _Mission:
 
 
 def read_recording(path: Path, context: Context) -> list[Problem]:
+    messages = [(stop.topic, stop.data) for stop in read_stops(path, context.warn)]
+    return read_missions(messages, _decoded, context)
+
+
+def read_missions(
+    messages: Sequence[tuple[str, Any]], decode: Callable[[Any], Any], context: Context
+) -> list[Problem]:
+    """Each message is a topic, and what `decode` turns into a Stop."""
     missions: list[_Mission] = []
     current: dict[str, _Mission] = {}  # By topic, since a bag may hold several robots.
     frame = context.frame
-    for number, (topic, _, data) in enumerate(read_stops(path), 1):
+    for number, (topic, data) in enumerate(messages, 1):
         try:
-            stop = _decoded(data)
+            stop = decode(data)
             frame = frame or stop.header.frame_id
             check_frame(stop.header, frame)
             if (
@@ -68,9 +86,10 @@ def read_recording(path: Path, context: Context) -> list[Problem]:
             current[topic].add(stop, context)
         except InputError as error:
             raise type(error)(f"stop message {number}: {error}") from None
-    if all(mission.tray for mission in missions):
+    problems = [mission.problem(context) for mission in missions]
+    if missions and all(mission.tray for mission in missions):
         context.note_own_tray()
-    return [mission.problem(context) for mission in missions]
+    return problems
 
 
 def _decoded(data: bytes) -> Any:

@@ -1,71 +1,38 @@
 """CSV files: a plain list of items, or the benchmark of the paper's authors."""
 
-import csv
-import io
-import re
-from collections.abc import Iterator
-from itertools import islice, zip_longest
-from typing import NamedTuple
+import math
 
 from ..errors import InputError
-from ..model import fields, limits
-from ..model.pose import Pose
+from ..model import fields, limits, slips
+from ..model.pose import IDENTITY, Pose
 from ..model.problem import Item, Placeholder, Problem
+from . import columns
+from .columns import ANGLES, AUTHORS, QUATERNION, Layout
 from .context import Context
+from .message_fields import check_frame_id
 from .numerals import NumberReader
-
-_ITEMS = ("stop", "x", "y"), ("z", "id", "type")  # Required and optional columns.
-_AUTHORS = ("experiment", "eggid", "px", "py", "tx", "ty"), ()
-_KNOWN = {*_ITEMS[0], *_ITEMS[1], *_AUTHORS[0]}
-_SEARCHED = 100_000  # Characters in which the header must lie.
-
-Row = dict[str, str]
-
-
-class Header(NamedTuple):
-    line: int
-    delimiter: str
-    columns: list[str]
-
-
-def find_header(text: str) -> Header | None:
-    """The first line that names two known columns. Lines above it are a title."""
-    for number, line in enumerate(text[:_SEARCHED].split("\n"), 1):
-        if re.match(
-            r'\s*(\{|\[\s*($|[{\[])|-\s|"?(start|stops|placeholders)"?\s*:\s*($|[\[{&#]))',
-            line,
-            re.I,
-        ):
-            return None  # JSON or YAML.
-        for delimiter in ",;\t|":
-            columns = [_column(cell) for cell in next(csv.reader([line], delimiter=delimiter), [])]
-            if len(_KNOWN.intersection(columns)) >= 2:
-                return Header(number, delimiter, columns)
-    return None
+from .rows import Header, Row, Rows
 
 
 def read_table(text: str, header: Header, context: Context) -> list[Problem]:
-    is_authors = len(set(_AUTHORS[0]).intersection(header.columns)) >= 2
-    required, optional = _AUTHORS if is_authors else _ITEMS
-    # A column such as "remarks" is left out, but one that could be a slip for ours is refused.
-    absent = [column for column in (*required, *optional) if column not in header.columns]
-    limits.check_count(len(header.columns), 1_000, "columns")
-    named = []
-    for column in filter(None, header.columns):
-        if column in (*required, *optional) or fields.nearest(column, absent) or column[0] in "xyz":
-            named.append(column)
-        else:
-            context.warn(f"The column {fields.shown(column)} is not one of ours, and is left out.")
+    is_authors = columns.is_authors(header.columns)
     try:
-        fields.mapping(dict.fromkeys(named, ""), required, optional)
-        if repeated := [column for column in _KNOWN if named.count(column) > 1]:
-            raise InputError(f"the column '{min(repeated)}' is given twice")
+        if is_authors:
+            layout = columns.authors_layout(header.columns)
+        else:
+            layout = columns.items_layout(header.columns, context.warn)
     except InputError as error:
-        raise InputError(f"line {header.line}: {str(error).replace('key', 'column', 1)}") from None
+        raise InputError(f"line {header.line}: {error}") from None
+    rows = Rows(text, header, layout, context.warn)
+    taken = {column.place for column in layout.values()}
+    for column in header.columns:
+        if column.name and column.place not in taken:
+            cause = "is not used beside the others" if column.role else "is not one of ours"
+            context.warn(f"The column {fields.shown(column.name)} {cause}, and is left out.")
 
     numbers = NumberReader(header.delimiter)
-    reader = _Experiments(numbers, context) if is_authors else _Items(numbers, context)
-    for line, row in _rows(text, header):
+    reader = (_Experiments if is_authors else _Items)(layout, numbers, context)
+    for line, row in rows:
         numbers.line = line
         try:
             reader.add(row)
@@ -75,73 +42,126 @@ def read_table(text: str, header: Header, context: Context) -> list[Problem]:
     return reader.problems()
 
 
-def _column(cell: str) -> str:
-    """'Egg_ID' becomes 'eggid', and 'X (m)' becomes 'x'."""
-    return re.sub(r"[\s_\"#]|[(\[]m[)\]]", "", cell.lower())
-
-
-def _rows(text: str, header: Header) -> Iterator[tuple[int, Row]]:
-    limits.check_count(text.count("\n"), limits.VALUES, "lines")
-    limits.check_count(text.count(header.delimiter), 8 * limits.VALUES, "cells")
-    lines = islice(io.StringIO(text), header.line, None)
-    reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=True)
-    last = max(k for k, column in enumerate(header.columns) if column in (*_ITEMS[0], *_AUTHORS[0]))
-    try:
-        for cells in reader:
-            line, cells = header.line + reader.line_num, [cell.strip() for cell in cells]
-            is_comment = cells and cells[0].startswith("#") and len(cells) <= last
-            if (
-                not any(cells)
-                or is_comment
-                or (cells[0][:1].isalpha() and list(map(_column, cells)) == header.columns)
-            ):
-                continue
-            row = dict(zip(header.columns, cells, strict=False))
-            for column, cell in zip_longest(header.columns, cells):
-                if cell and not column:
-                    raise InputError(
-                        f"line {line}: {fields.shown(cell)} is in a column with no name. "
-                        "With decimal commas, separate the columns by semicolons."
-                    )
-            yield line, row
-    except csv.Error as error:
-        raise InputError(f"line {header.line + reader.line_num}: {error}") from None
-
-
 class _Items:
-    def __init__(self, numbers: NumberReader, context: Context) -> None:
-        self._numbers, self._context = numbers, context
+    def __init__(self, layout: Layout, numbers: NumberReader, context: Context) -> None:
+        self._layout, self._numbers, self._context = layout, numbers, context
         self._stops: dict[int, list[Item]] = {}
         self._seen: set[tuple[int, str]] = set()
         self._count = 0
+        self._frame = context.frame
+        self._empty: dict[str, list[int]] = {}  # The lines that lack each optional number.
+        self._doubts: dict[str, str] = {}  # The first of each kind.
 
     def add(self, row: Row) -> None:
         self._count += 1
         limits.check_count(self._count, limits.ITEMS, "items so far")
+        pose = Pose(self._position(row), self._orientation(row))
         stop = self._numbers.whole("stop", row)
         limits.check_count(stop + 1, limits.STOPS, "stops")
-        position = [self._numbers.real(axis, row) for axis in ("xyz" if row.get("z") else "xy")]
-        item = Item(row.get("id", ""), Pose(tuple(position)), row.get("type", ""))
+        self._check_frame(row.get("frame", ""))
+        item = Item(row.get("id", ""), pose, row.get("type", ""))
         if item.id and (stop, item.id) in self._seen:
             raise InputError(f"duplicate id '{item.id}' at stop {stop}")
         self._seen.add((stop, item.id))
         self._stops.setdefault(stop, []).append(item)
 
     def problems(self) -> list[Problem]:
-        stops = [self._stops.get(k, []) for k in range(max(self._stops, default=-1) + 1)]
-        return [self._context.on_tray(stops)] if stops else []
+        if not self._stops:
+            return []
+        problem = self._context.on_tray(
+            [self._stops.get(k, []) for k in range(max(self._stops) + 1)]
+        )
+        for role, lines in self._empty.items():
+            if len(lines) < self._count:
+                others = f" and {len(lines) - 1} more" if len(lines) > 1 else ""
+                name = fields.shown(self._layout[role].name)
+                self._context.warn(f"{name} is empty on line {lines[0]}{others}, and taken as 0.")
+        for doubt in filter(None, (*self._doubts.values(), slips.stops_from_one(problem))):
+            self._context.warn(doubt)
+        return [problem]
+
+    def _optional(self, role: str, row: Row) -> float:
+        if row.get(role):
+            return self._numbers.real(role, row)
+        if role in row:
+            self._empty.setdefault(role, []).append(self._numbers.line)
+        return 0.0
+
+    def _position(self, row: Row) -> tuple[float, ...]:
+        x, y = self._numbers.real("x", row), self._numbers.real("y", row)
+        values = x, y, self._optional("z", row)
+        stated = self._unit_of(row)
+        sizes = (self._layout[axis].per_unit if axis in row else None for axis in "xyz")
+        return tuple(v / (size or stated) for v, size in zip(values, sizes, strict=True))
+
+    def _unit_of(self, row: Row) -> float:
+        """From a column `unit`, which may also hold 'kg' or 'pcs'."""
+        if "unit" not in row:
+            return 1.0
+        size = columns.per_metre(row["unit"])
+        if size is None or self._layout["x"].per_unit not in (None, size):
+            unit, name = fields.shown(row["unit"]), fields.shown(self._layout["x"].name)
+            self._doubt("unit", f"the unit {unit} is not taken for that of {name}, and left out.")
+            return 1.0
+        return size
+
+    def _orientation(self, row: Row) -> tuple[float, ...]:
+        if "qw" in row:
+            if any(row.get(part) for part in QUATERNION):
+                return tuple(self._numbers.real(p, row) if p in row else 0.0 for p in QUATERNION)
+            self._doubt("quaternion", "the quaternion is empty, and taken as no rotation.")
+            return IDENTITY
+        roll, pitch, yaw = (self._angle(role, row) for role in ANGLES)
+        return _quaternion(roll, pitch, yaw) if roll or pitch or yaw else IDENTITY
+
+    def _angle(self, role: str, row: Row) -> float:
+        if not (value := self._optional(role, row)):
+            return 0.0
+        if abs(value) > limits.COORDINATE:
+            raise InputError(f"{role} is {fields.shown(row[role])}, which is no angle")
+        size = self._layout[role].per_unit
+        if size is None and abs(value) > 6.3:  # A full turn, rounded up.
+            self._doubt(
+                "degrees",
+                f"{role} is {value:g}, and read as radians. For degrees, name it {role}_deg.",
+            )
+        return value / (size or 1.0)
+
+    def _check_frame(self, frame: str) -> None:
+        self._frame = self._frame or frame
+        try:
+            check_frame_id(frame, self._frame)
+        except InputError as error:
+            if "header" in self._layout["frame"].name.lower():
+                raise
+            self._doubt("frame", f"frame_id is left out. {error}")  # It may count camera images.
+
+    def _doubt(self, kind: str, doubt: str) -> None:
+        self._doubts.setdefault(kind, f"Line {self._numbers.line}: {doubt}")
+
+
+def _quaternion(roll: float, pitch: float, yaw: float) -> tuple[float, ...]:
+    """About the static axes x, y and z, as in ROS. SciPy would add half a second of imports."""
+    (cr, sr), (cp, sp), (cy, sy) = ((math.cos(a / 2), math.sin(a / 2)) for a in (roll, pitch, yaw))
+    return (
+        sr * cp * cy - cr * sp * sy,
+        cr * sp * cy + sr * cp * sy,
+        cr * cp * sy - sr * sp * cy,
+        cr * cp * cy + sr * sp * sy,
+    )
 
 
 class _Experiments:
     """A row holds an item and a placeholder, without pairing them. Routes start at the origin."""
 
-    def __init__(self, numbers: NumberReader, context: Context) -> None:
+    def __init__(self, layout: Layout, numbers: NumberReader, context: Context) -> None:
         self._numbers, self._context = numbers, context
+        self._sizes = {role: layout[role].per_unit or 1.0 for role in AUTHORS[2:]}
         self._rows: dict[int, dict[int, tuple[Pose, Pose]]] = {}
 
     def add(self, row: Row) -> None:
-        experiment, egg = (self._numbers.whole(column, row) for column in ("experiment", "eggid"))
-        px, py, tx, ty = (self._numbers.real(column, row) for column in _AUTHORS[0][2:])
+        px, py, tx, ty = (self._numbers.real(r, row) / size for r, size in self._sizes.items())
+        experiment, egg = (self._numbers.whole(role, row) for role in AUTHORS[:2])
         rows = self._rows.setdefault(experiment, {})
         if egg in rows:
             raise InputError(f"duplicate Egg_ID {egg} in experiment {experiment}")
@@ -150,10 +170,11 @@ class _Experiments:
         limits.check_count(len(self._rows), limits.PROBLEMS, "problems so far")
 
     def problems(self) -> list[Problem]:
-        self._context.note_own_tray()
         problems = []
         for experiment, rows in self._rows.items():
             items = [Item(f"i{egg}", pose) for egg, (pose, _) in rows.items()]
             tray = [Placeholder(f"p{egg}", pose) for egg, (_, pose) in rows.items()]
             problems.append(Problem((0, 0), tray, [items], name=f"experiment-{experiment}"))
+        if problems:
+            self._context.note_own_tray()
         return problems

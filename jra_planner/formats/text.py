@@ -1,9 +1,9 @@
 """From a path to bytes, and from bytes to text, however it was saved."""
 
 import codecs
-import os
 import unicodedata
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import InputError, LimitError
 from ..model import limits
@@ -16,29 +16,32 @@ _MARKS = {  # UTF-32 first: its little-endian mark begins with UTF-16's.
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_BAG_MAGIC = {b"SQLite format 3\0": ".db3", b"\x89MCAP": ".mcap"}
+BAG_MAGIC = {b"SQLite format 3\0": ".db3", b"\x89MCAP": ".mcap"}
+ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
 _OTHER_MAGIC = {
     b"PK\3\4": "a zip file or a workbook. Save the sheet as CSV",
     b"\xd0\xcf\x11\xe0": "a workbook. Save the sheet as CSV",
-    b"\x1f\x8b": "compressed. Unpack it first",
+    b"PAR1\x15": "a Parquet file. Save the table as CSV",
+    b"\x93NUMPY": "a NumPy array. Save it as CSV, under a header such as stop,x,y",
+    b"#ROSBAG V": "a ROS 1 bag, and only those of ROS 2 hold stops",
+    **dict.fromkeys((b"\x1f\x8b", b"\xfd7zXZ", b"BZh9", ZSTD_MAGIC), "compressed. Unpack it first"),
+    **dict.fromkeys(BAG_MAGIC, "a bag. Give its path as the file of problems"),
 }
 
 
 def read_bytes(path: Path, size: int = limits.FILE_BYTES + 1) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(size)
+            return read_stream(file, size)
     except OSError as error:
         raise InputError(str(error.strerror)) from error
+
+
+def read_stream(stream: BinaryIO, size: int = limits.FILE_BYTES + 1) -> bytes:
+    content = stream.read(size)
     if len(content) > limits.FILE_BYTES:
         raise LimitError(f"the file is over the limit of {limits.FILE_BYTES // 2**20} MiB")
     return content
-
-
-def bag_suffix(path: Path) -> str:
-    """The suffix that a bag's storage file should have, or nothing for any other file."""
-    head = read_bytes(path, 16) if os.path.isfile(path) else b""  # A pipe can be read only once.
-    return next((suffix for magic, suffix in _BAG_MAGIC.items() if head.startswith(magic)), "")
 
 
 def decode(content: bytes, context: Context) -> str:
@@ -75,7 +78,11 @@ def _unicode_form(content: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if content.startswith(mark):
             return encoding
-    # With no mark, UTF-16 shows by the zero byte beside each ASCII character.
+    # With no mark, these show by the zero bytes beside each ASCII character.
+    if content[1:4] == content[5:8] == b"\0\0\0":
+        return "utf-32-le"
+    if content[:3] == content[4:7] == b"\0\0\0":
+        return "utf-32-be"
     even, odd = (content[start:400:2] for start in (0, 1))
     if 2 * odd.count(0) > len(odd):
         return "utf-16-le"

@@ -4,6 +4,7 @@ It follows the instructions itself. Even with `find_class` restricted, Python's 
 few bytes allocate gigabytes, hash a key for ever, or hand NumPy a state that crashes it.
 """
 
+import io
 import math
 import pickletools
 import re
@@ -42,26 +43,60 @@ class _Array(list[Any]):
     """Empty until its state arrives."""
 
 
-def load(content: bytes) -> Any:
-    machine = _Machine()
+class _Key(str):
+    """Stands for a key that is not text. Two may look alike, and neither replaces the other."""
+
+    __hash__ = object.__hash__
+
+    def __eq__(self, other: object) -> bool:
+        return self is other
+
+
+class _UnknownMemoError(InputError):
+    pass
+
+
+def load_all(content: bytes) -> list[Any]:
+    """Each pickle in the file."""
+    try:
+        return _load_all(content, shares_memo=False)
+    except _UnknownMemoError:  # One Pickler that dumps several times refers back to earlier ones.
+        try:
+            return _load_all(content, shares_memo=True)
+        except _UnknownMemoError as error:
+            raise InputError(str(error)) from None
+
+
+def _load_all(content: bytes, shares_memo: bool) -> list[Any]:
+    machine, stream, count = _Machine(), io.BytesIO(content), 0
+    pickles: list[Any] = []
+    end = len(content.rstrip(b"\0\r\n "))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # About odd escapes in damaged strings.
-            for count, (code, argument, _) in enumerate(pickletools.genops(content), 1):
-                limits.check_count(count, limits.VALUES // 2, "pickle instructions so far")
-                machine.follow(code.name, argument)
-        return machine.stack.pop()
+            while stream.tell() < end:
+                for code, argument, _ in pickletools.genops(stream):
+                    count += 1
+                    limits.check_count(count, limits.VALUES // 2, "pickle instructions so far")
+                    machine.follow(code.name, argument)
+                pickles.append(machine.stack.pop())
+                limits.check_count(len(pickles), limits.PROBLEMS, "pickles so far")
+                if not shares_memo:
+                    machine.memo.clear()
     except InputError:
         raise
     except (ValueError, TypeError, LookupError, AttributeError, OverflowError) as error:
-        raise InputError(f"the pickle is damaged or cut short ({str(error)[:100]})") from None
+        kind = _UnknownMemoError if pickles and isinstance(error, KeyError) else InputError
+        which = f"pickle {len(pickles) + 1} of the file" if pickles else "the pickle"
+        raise kind(f"{which} is damaged or cut short ({str(error)[:100]})") from None
+    return pickles
 
 
 class _Machine:
     def __init__(self) -> None:
         self.stack: list[Any] = []
+        self.memo: dict[int, Any] = {}
         self._outer: list[list[Any]] = []  # The stacks below each mark.
-        self._memo: dict[int, Any] = {}
         self._values = 0
 
     def follow(self, name: str, argument: Any) -> None:
@@ -73,9 +108,9 @@ class _Machine:
                 self._outer.append(stack)
                 self.stack = []
             case "PUT" | "BINPUT" | "LONG_BINPUT" | "MEMOIZE":
-                self._memo[len(self._memo) if argument is None else argument] = stack[-1]
+                self.memo[len(self.memo) if argument is None else argument] = stack[-1]
             case "GET" | "BINGET" | "LONG_BINGET":
-                stack.append(self._memo[argument])
+                stack.append(self.memo[argument])
             case "EMPTY_LIST" | "EMPTY_TUPLE" | "EMPTY_SET" | "EMPTY_DICT":
                 stack.append({} if name == "EMPTY_DICT" else [])
             case "TUPLE1" | "TUPLE2" | "TUPLE3":
@@ -164,5 +199,5 @@ def _allowed(module: Any, name: Any) -> _Global:
 
 def _pairs(entries: list[Any]) -> dict[Any, Any]:
     """Tuples are read as lists, which cannot be keys, so such keys become text."""
-    keys = [key if isinstance(key, str) else shown(key) for key in entries[::2]]
+    keys = [key if isinstance(key, str) else _Key(shown(key)) for key in entries[::2]]
     return dict(zip(keys, entries[1::2], strict=True))

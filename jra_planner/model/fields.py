@@ -1,6 +1,7 @@
 """Checks on plain data as JSON or YAML gives it. Each error names the place and the cause."""
 
 import difflib
+import re
 import reprlib
 from collections.abc import Callable, Collection, Mapping, Sequence
 from numbers import Integral, Real
@@ -12,6 +13,24 @@ from ..errors import InputError, LimitError
 from . import limits
 
 T = TypeVar("T")
+
+# With those that break a line or reverse it, and the halves of broken Unicode.
+_CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202d\u202e\ud800-\udfff]")
+# A name that ends so means something else than the name without it.
+_QUALIFIER = re.compile(
+    r"(?:[\W_]+|(?<=[a-z])(?=[A-Z]))"
+    r"(?i:[mcdu]m|(?:milli|centi)\w+|in|inch(?:es)?|ft|feet|px|pixels?|deg|degs|degrees?|°"
+    r"|ms|minutes|percent|wxyz)\W*$"
+)
+
+
+class _Brief(reprlib.Repr):
+    def repr_instance(self, x: Any, level: int) -> str:
+        """A list's subclass would be spelt out in full before it is cut."""
+        return self.repr_list(x, level) if isinstance(x, list) else super().repr_instance(x, level)
+
+
+_BRIEF = _Brief()
 
 
 def located(place: str, error: InputError) -> InputError:
@@ -46,7 +65,12 @@ def each(value: Any, read: Callable[[Any], T]) -> tuple[T, ...]:
 def shown(value: object) -> str:
     if isinstance(value, int) and value.bit_length() > 128:
         return "a huge number"
-    return "nothing" if value is None else reprlib.repr(value)
+    return "nothing" if value is None else _BRIEF.repr(value)
+
+
+def printable(message: str) -> str:
+    """With control characters escaped, so that a file's text cannot steer a terminal."""
+    return "\n".join(_CONTROL.sub(lambda c: ascii(c[0])[1:-1], s) for s in message.split("\n"))
 
 
 def nearest(name: object, known: Collection[str]) -> str | None:
@@ -54,9 +78,31 @@ def nearest(name: object, known: Collection[str]) -> str | None:
     return near[0] if near else None
 
 
-def unknown(what: str, name: object, known: Collection[str]) -> str:
+def misspelt(name: object, known: Collection[str]) -> str | None:
+    """The known name with a slip of the fingers. `time` is near `type`, but another word."""
+    typed = str(name)[: limits.TEXT].strip().lower()
+    near = nearest(typed, known)
+    if near is None or len(typed) < 3:
+        return None
+    is_close = difflib.SequenceMatcher(None, typed, near).ratio() >= 0.8
+    is_slip = sorted(typed) == sorted(near) or (is_close and len(typed) <= len(near) + 1)
+    return near if is_slip or near.startswith(typed) else None
+
+
+def unknown(
+    what: str,
+    name: object,
+    known: Collection[str],
+    guess: Callable[[object, Collection[str]], str | None] = nearest,
+) -> str:
     """Say that `name` is unknown, and which known name is nearest."""
-    near = nearest(name, known)
+    typed = str(name)[: limits.TEXT]
+    if (plain := _QUALIFIER.sub("", typed)) != typed and plain.lower() in known:
+        return (
+            f"unknown {what} {shown(name)}. Values are in metres, radians and seconds, and "
+            f"quaternions in the order xyzw. Convert it, and then call it '{plain.lower()}'."
+        )
+    near = guess(name, known) if plain == typed or what not in ("key", "parameter") else None
     choices = ", ".join(list(known)[:12]) + (", ..." if len(known) > 12 else ".")
     return f"unknown {what} {shown(name)}. " + (
         f"Did you mean '{near}'?" if near else f"Choose from: {choices}"
@@ -71,7 +117,7 @@ def mapping(value: Any, required: Collection[str], optional: Collection[str]) ->
     for key, entry in value.items():
         name = str(key).strip().lower()
         if name not in required and name not in optional:
-            raise InputError(unknown("key", key, [*required, *optional]))
+            raise InputError(unknown("key", key, [*required, *optional], misspelt))
         if name in found:
             raise InputError(f"the key '{name}' is given twice")
         if entry is not None:
@@ -100,7 +146,7 @@ def text(value: Any) -> str:
             raise LimitError(f"longer than {limits.TEXT} characters")
         value = str(value)
     limits.check_count(len(value), limits.TEXT, "characters")
-    if not value.isprintable() and any(c < " " or "\ud800" <= c <= "\udfff" for c in value):
+    if not value.isprintable() and _CONTROL.search(value):
         raise InputError(f"{shown(value)} holds a control character or broken Unicode")
     return str(value)
 

@@ -35,7 +35,8 @@ def test_recorded_run_uses_the_given_tray_and_the_last_version_of_a_stop(tmp_pat
         for recorded, index in zip(bags.read_stops(tmp_path / "ours"), (-1, -1, 1), strict=True):
             stop = replace(store.deserialize_cdr(recorded.data, bags.STOP), setup=[], index=index)
             writer.write(connection, recorded.time, store.serialize_cdr(stop, bags.STOP))
-    (found,) = read_problems(tmp_path / "bag", Context(TRAY))
+    with pytest.warns(UserWarning, match="Only the last version"):
+        (found,) = read_problems(tmp_path / "bag", Context(TRAY))
     assert (found.stops, found.placeholders) == (problem.stops[::2], TRAY.placeholders)
 
 

@@ -27,20 +27,6 @@ TRAY = read_tray({})
 SPS = [[(0.5, 0.25), (0.25, 0.5)], [], [(-0.5, 0.125)]]
 
 
-@pytest.fixture
-def read(tmp_path):
-    """Reads content from a file whose name says nothing. `read.warnings` gathers the warnings."""
-
-    def read(content, **options):
-        (tmp_path / "file").write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_problems(
-            tmp_path / "file", Context(**{"tray": TRAY, "warn": read.warnings.append, **options})
-        )
-
-    read.warnings = []
-    return read
-
-
 def test_json_json_lines_lists_and_yaml_agree(read):
     problem, line = Problem.from_dict(json.loads(JSON)), json.dumps(json.loads(JSON))
     for text in (JSON, YAML, line.replace("]}]}", "],}]}"), line.replace('"7"', "7")):
@@ -124,7 +110,7 @@ def test_yaml_ids_keep_their_spelling_and_anchors_work(read):
     ("content", "message"),
     [
         ("stop,x,y,typ\n0,1,1,cup", "line 1: unknown column 'typ'. Did you mean 'type'?"),
-        ("stop,x (mm),y\n0,1,1", "line 1: unknown column 'x(mm)'"),
+        ("stop,x (mm),y\n0,1,1", "line 1: 'x (mm)' names its unit, but 'y' does not"),
         ("stop,x,y,x\n0,1,1,1", "the column 'x' is given twice"),
         ("stop,x,y\n\n0,0,5,0,25", "line 3: '0' is in a column with no name"),
         ("stop;x;y\n0;0,5;1\n0;0.5;1", "line 3: x is '0.5', but line 2 has '0,5'"),
