@@ -14,7 +14,7 @@ _LETTER_WIDTH = 0.6  # Of the font's size, roughly.
 
 def points_per_metre(axes: Axes) -> float:
     """The scale at which all that is drawn so far will fit."""
-    room = axes.bbox.size * 72 / axes.figure.dpi
+    room = np.array(axes.bbox.size) * 72 / axes.figure.dpi
     spans = np.abs([np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())])
     return float((room / spans).min())
 

@@ -61,7 +61,9 @@ def draw_route(axes: Axes, problem: Problem, plan: Plan, arm: Arm | None) -> Non
 
 
 def _make_room(axes: Axes, inches: float) -> None:
-    """Give up the right of the axes, as a colour bar does. A layout engine sets them anew."""
+    """Give up the right of the axes, as a colour bar does, unless the layout finds the room."""
+    if axes.figure.get_constrained_layout():
+        return
     box, is_managed = axes.get_position(), axes.get_in_layout()
     share = min(0.5, inches * axes.figure.dpi / axes.bbox.width)
     axes.set_position((box.x0, box.y0, box.width * (1 - share), box.height))
