@@ -2,7 +2,7 @@
 
 
 class PlannerError(Exception):
-    """Base of all the errors below."""
+    """The base of every error that the planner raises on purpose."""
 
 
 class InputError(PlannerError, ValueError):

@@ -17,7 +17,15 @@ _JOINTS = ("pick_joints", "place_joints")
 
 @dataclass(frozen=True, slots=True)
 class Step:
-    """At `stop`, pick `item` and put it into `placeholder`. The joints are only for an arm."""
+    """One item picked, and put into one placeholder.
+
+    Attributes:
+        stop: Where the base stands, from 0.
+        item: The item's id.
+        placeholder: The placeholder's id.
+        pick_joints: For an arm, the joint values at the item, in the order of `Plan.joint_names`.
+        place_joints: Those at the placeholder.
+    """
 
     stop: int
     item: str
@@ -36,7 +44,13 @@ class Step:
 
 @dataclass(frozen=True, slots=True)
 class LeftBehind:
-    """An item that a mission does not place, the last stop that saw it, and why."""
+    """An item that a mission does not place.
+
+    Attributes:
+        stop: The last stop that saw it.
+        item: Its id.
+        reason: Why, for people to read.
+    """
 
     stop: int
     item: str
@@ -48,20 +62,36 @@ class LeftBehind:
 
 @dataclass(frozen=True, slots=True)
 class Plan:
-    """`optimal` is proven to a relative 1e-6. Equal input gives an equal plan, time aside."""
+    """Steps in order, their cost, and how much of it is proven.
+
+    Attributes:
+        name: The problem's name, or the mission's id.
+        status: "optimal" (proven to a relative 1e-6), "feasible" or "infeasible" (proven). A
+            mission gives "partial" when not all items fit.
+        cost: Metres, an arm's seconds, or the cost function's unit. None if there is no plan.
+        lower_bound: No plan costs less. None if there is no bound.
+        solve_time: Seconds for the whole call. Plans that differ only in this are equal.
+        solver: The solver that made the plan.
+        steps: The `Step`s.
+        reason: Why there is no plan, or what limits the proof.
+        left_behind: In a mission, a `LeftBehind` for each item that is not placed.
+        revision: In a mission, it rises with each change.
+        backend: The MIP library behind the solver, if any.
+        joint_names: For an arm, its joints from the base to the tip.
+    """
 
     name: str
     status: Status
     cost: float | None = None
     lower_bound: float | None = None
-    solve_time: float = field(default=0.0, compare=False)  # Seconds, for the whole call.
+    solve_time: float = field(default=0.0, compare=False)
     solver: str = ""
     steps: tuple[Step, ...] = ()
     reason: str = ""
     left_behind: tuple[LeftBehind, ...] = ()
     revision: int = 0
-    backend: str = ""  # The MIP library behind the solver, if any.
-    joint_names: tuple[str, ...] = ()  # Only for an arm. The cost is then in seconds.
+    backend: str = ""
+    joint_names: tuple[str, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -71,6 +101,7 @@ class Plan:
         return (self.cost - self.lower_bound) / self.cost if self.cost else 0.0
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
         extras = {
             "reason": self.reason,
             "left_behind": [entry.to_dict() for entry in self.left_behind],
@@ -92,7 +123,17 @@ class Plan:
 
     @classmethod
     def from_dict(cls, data: Any) -> "Plan":
-        """Read the JSON form. Fields that a later release added are passed over."""
+        """Read the JSON form.
+
+        Args:
+            data: What `to_dict` gave. Keys that a later release added are passed over.
+
+        Returns:
+            The plan.
+
+        Raises:
+            InputError: It is not a plan.
+        """
         try:
             if data["status"] not in get_args(Status):
                 raise InputError(fields.unknown("status", data["status"], get_args(Status)))

@@ -13,9 +13,14 @@ IDENTITY = (0.0, 0.0, 0.0, 1.0)
 
 @dataclass(frozen=True, slots=True)
 class Pose:
-    """A position in metres and an xyzw quaternion.
+    """A position and an orientation in the base frame.
 
-    A missing z becomes 0. A zero quaternion becomes the identity, and any other is normalised.
+    Args:
+        position: x, y and z in metres. A missing z becomes 0.
+        orientation: An xyzw quaternion. Zeros become the identity, and any other is normalised.
+
+    Raises:
+        InputError: A value is missing, not finite, or past the limit.
     """
 
     position: tuple[float, ...]

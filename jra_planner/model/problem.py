@@ -12,7 +12,16 @@ from .pose import IDENTITY, Pose
 
 @dataclass(frozen=True, slots=True)
 class Item:
-    """An item as seen from one stop. An empty id is generated."""
+    """An item as seen from one stop.
+
+    Args:
+        id: The same at each stop that sees this item. An empty one is generated.
+        pose: Where it lies, as a `Pose` or a position.
+        type: What a placeholder's `accepts` names.
+
+    Raises:
+        InputError: A value is malformed.
+    """
 
     id: str
     pose: Pose
@@ -36,7 +45,17 @@ class Item:
 
 @dataclass(frozen=True, slots=True)
 class Placeholder:
-    """A place for one item. Empty `accepts` (types) or `stops` (indices) means any."""
+    """A place on the robot for one item.
+
+    Args:
+        id: Unique in the tray. An empty one is generated.
+        pose: Where the item is put, as a `Pose` or a position.
+        accepts: The item types that it takes. Empty means any.
+        stops: The stops, from 0, at which it may be filled. Empty means any.
+
+    Raises:
+        InputError: A value is malformed.
+    """
 
     id: str
     pose: Pose
@@ -70,7 +89,17 @@ class Placeholder:
 class Problem:
     """A route runs start, item, placeholder, ..., goal, and serves the stops in order.
 
-    The same item id at several stops is one item, to be picked at any one of them.
+    Args:
+        start: The arm's first pose, as a `Pose` or a position.
+        placeholders: The tray, as objects or in their JSON form.
+        stops: Each stop's items, likewise. The same id at several stops is one item, to be picked
+            at any one of them.
+        goal: The arm's last pose. By default, the start.
+        name: The plan gets it too.
+
+    Raises:
+        InputError: A value is malformed, or an id is repeated. The message names the place.
+        LimitError: There are too many items, placeholders or stops.
     """
 
     start: Pose
@@ -100,10 +129,21 @@ class Problem:
 
     @classmethod
     def from_dict(cls, data: Any) -> "Problem":
-        """Read the JSON form. Raises InputError, which names the place and the cause."""
+        """Read the JSON form.
+
+        Args:
+            data: A mapping with `start`, `placeholders` and `stops`, and perhaps `goal` and `name`.
+
+        Returns:
+            The problem.
+
+        Raises:
+            InputError: A key is missing or unknown, or a value is malformed.
+        """
         return cls(**fields.mapping(data, ["start", "placeholders", "stops"], ["goal", "name"]))
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
         return {
             "name": self.name,
             "start": self.start.to_data(),
