@@ -1,14 +1,18 @@
 """Runs the examples in the docs. Those that need a node are run in ros/."""
 
+import inspect
 import json
 import re
+import runpy
 import sys
 from pathlib import Path
 from types import ModuleType
 
+import matplotlib
 import pytest
 from reference import random_problem, route_cost
 
+import jra_planner
 from jra_planner import Problem, solve
 from jra_planner.formats import parameters
 from jra_planner.solvers import SOLVERS
@@ -24,10 +28,28 @@ def blocks(page, language="python"):
 @pytest.mark.parametrize(
     "page", [p for p in PAGES if blocks(p) and p.name != "robot.md"], ids=lambda p: p.name
 )
-def test_python_examples_run(page, capsys):
+def test_python_examples_run(page, capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    matplotlib.use("agg")
     for code in blocks(page):
         exec(code, {})
     assert page.name != "README.md" or capsys.readouterr().out.startswith("optimal")
+
+
+def test_api_reference_is_current_and_whole():
+    page = runpy.run_path(str(ROOT / "scripts" / "write_api.py"))["page"]()
+    assert (ROOT / "docs" / "api.md").read_text("utf-8") == page, "Run scripts/write_api.py."
+    assert [name for name in jra_planner.__all__ if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize("name", [n for n in jra_planner.__all__ if not n.endswith("Error")])
+def test_docstring_of_a_public_name_covers_its_signature(name):
+    public = getattr(jra_planner, name)
+    text, signature = inspect.getdoc(public), inspect.signature(public)
+    assert [p for p in signature.parameters if f"\n    {p}: " not in text] == []
+    assert "Args:" not in text or "Raises:" in text
+    if inspect.isfunction(public) and signature.return_annotation is not None:
+        assert "Returns:" in text
 
 
 def test_example_solver_plugs_in(monkeypatch):

@@ -6,9 +6,17 @@ from typing import Any
 
 from ..configuration import Configuration
 from ..errors import InputError
-from ..model.fields import unknown
 from ..model.problem import Problem
-from .options import add_command, add_file, add_solver, configuration_of, prepare, problems_of, tell
+from .options import (
+    add_command,
+    add_file,
+    add_solver,
+    configuration_of,
+    named,
+    prepare,
+    problems_of,
+    tell,
+)
 from .solve import solve_visibly
 
 MAX_PANELS = 9
@@ -35,12 +43,7 @@ def run(options: argparse.Namespace) -> int:
     if kind not in ("gif", *FigureCanvasBase.get_supported_filetypes()):
         raise InputError(f"{output}: name a .png, .svg, .pdf or .gif file")
     config = configuration_of(options)
-    problems = problems_of(options, config)
-    if options.name is not None:
-        names = [problem.name for problem in problems]
-        if options.name not in names:
-            raise InputError(unknown("problem", options.name, names))
-        problems = [problems[names.index(options.name)]]
+    problems = named(problems_of(options, config), options.name)
     return (animate if kind == "gif" else draw)(problems, config, output)
 
 

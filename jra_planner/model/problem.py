@@ -111,8 +111,8 @@ class Problem:
     def __init__(
         self,
         start: Pose | Sequence[float],
-        placeholders: Sequence[Placeholder],
-        stops: Sequence[Sequence[Item]],
+        placeholders: Sequence[Placeholder | dict[str, Any]],
+        stops: Sequence[Sequence[Item | dict[str, Any]] | dict[str, Any]],
         goal: Pose | Sequence[float] | None = None,
         name: str = "",
     ) -> None:
