@@ -14,7 +14,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, JournalError
+from ..errors import JournalError
 from ..model import limits
 from ..model.problem import Placeholder
 from .migration import from_version_1
@@ -96,15 +96,20 @@ class Journal:
                 last = from_version_1(records[-1]) if version == 1 else records[-1]
                 self.resumed = state_from_dict(last)
                 self._last = _line(state_to_dict(self.resumed))
-            except (InputError, AttributeError, KeyError, TypeError, ValueError) as error:
+            except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
                 raise self._damaged(f"line {len(lines)} is not a mission ({error})") from error
         self._check_tray(records[0].get("tray"))
         self._size = len(content) if not tail and records[0] == self._header else 0
 
     def _parse(self, line: bytes, number: int) -> Any:
         if line[:9] == b"%08x " % zlib.crc32(line[9:]):
-            with contextlib.suppress(ValueError, RecursionError):
-                return json.loads(line[9:])
+            try:
+                record = json.loads(line[9:])
+                if number == 1:
+                    _line(record)  # It will be written again, so it may hold no NaN.
+            except (ValueError, RecursionError):
+                raise self._damaged(f"line {number} is not strict JSON") from None
+            return record
         raise self._damaged(f"line {number} does not match its checksum")
 
     def _version_in(self, header: Any) -> int:
