@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..model import fields, limits
-from .columns import AUTHORS, Column, Layout, is_whole, parse, squashed
+from .columns import ANGLES, AUTHORS, Column, Layout, is_whole, parse, squashed
 from .numerals import is_number
 
 _SEARCHED = 100_000  # Characters in which the header must lie.
@@ -26,6 +26,7 @@ class Header(NamedTuple):
     line: int
     delimiter: str
     columns: list[Column]
+    unit_rows: int = 0
 
     @property
     def is_whole(self) -> bool:
@@ -54,6 +55,23 @@ def find_header(text: str) -> Header | None:
             unsure = header if header.is_whole else unsure
             faulty = faulty or (None if is_comment else header)
     return faulty or (None if _YAML_KEY.search(text, 0, _SEARCHED) else unsure)
+
+
+def with_units(header: Header, text: str) -> Header:
+    """Instruments write the units in a second row. It becomes a part of the header."""
+    below = text.split("\n", header.line + 1)[header.line : header.line + 1]
+    cells = _cells("".join(below), header.delimiter)
+    if any(map(is_number, cells)):
+        return header
+    columns = list(header.columns)
+    for column, unit in zip(header.columns, cells, strict=False):
+        if column.role in ("x", "y", "z", *ANGLES) and squashed(unit) not in ("", "-"):
+            size = parse(0, f"{column.role} ({unit})").per_unit
+            if size is None or column.per_unit not in (None, size):
+                return header
+            columns[column.place] = column._replace(per_unit=size)
+    is_units = any(any(cells[c.place : c.place + 1]) for c in columns if c.role == "x")
+    return Header(header.line, header.delimiter, columns, unit_rows=1) if is_units else header
 
 
 def _as_header(number: int, line: str) -> Header | None:
@@ -103,7 +121,7 @@ class Rows:
             yield line, {role: cells[k] if k < len(cells) else "" for role, k in places}
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
-        above, delimiter = self._header.line, self._header.delimiter
+        above, delimiter = self._header.line + self._header.unit_rows, self._header.delimiter
         lines = (line + "\n" for line in self._lines[above:])
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         first = above + 1
@@ -164,22 +182,26 @@ class Rows:
 
     def _check_unnamed(self, line: int, cells: Sequence[str]) -> None:
         """Such as the index that pandas writes, or the halves of numbers with decimal commas."""
-        width, has_commas = len(self._names), self._header.delimiter == ","
+        width = len(self._names)
         for place in (*self._unnamed, *range(width, len(cells))):
             if place >= len(cells):
                 return
             if not cells[place]:
                 continue
-            may_be_half = has_commas and place > self._last_named and cells[place].isdigit()
-            if place < width and not may_be_half:
+            is_half = place > self._last_named and self._may_be_split(cells)
+            if place < width and not (is_half and cells[place].isdigit()):
                 self._once(f"{place}", f"Column {place + 1} has no name, and is left out.")
                 continue
             advice = "Give each column a name, and put quotes around text that holds a separator."
-            if has_commas and not any("." in cell and is_number(cell) for cell in cells):
+            if is_half:
                 advice = "Name it or, with decimal commas, separate the columns by semicolons."
             raise InputError(
                 f"line {line}: {fields.shown(cells[place])} is in a column with no name. {advice}"
             )
+
+    def _may_be_split(self, cells: Sequence[str]) -> bool:
+        numbers = (cells[k] for k in self._numeric if k < len(cells))
+        return self._header.delimiter == "," and not any("." in cell for cell in numbers)
 
     def _once(self, kind: str, warning: str) -> None:
         if kind not in self._told:

@@ -11,10 +11,11 @@ from .columns import ANGLES, AUTHORS, QUATERNION, Layout
 from .context import Context
 from .message_fields import check_frame_id
 from .numerals import NumberReader
-from .rows import Header, Row, Rows
+from .rows import Header, Row, Rows, with_units
 
 
 def read_table(text: str, header: Header, context: Context) -> list[Problem]:
+    header = with_units(header, text)
     is_authors = columns.is_authors(header.columns)
     try:
         if is_authors:
