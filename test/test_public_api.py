@@ -29,6 +29,12 @@ def test_unknown_name_is_an_attribute_error():
         _ = jra_planner.read_problem
 
 
+def test_list_of_problems_in_place_of_one_is_explained():
+    problems = [jra_planner.Problem([0, 0], [], [])]
+    with pytest.raises(InputError, match="read_problems gives a list"):
+        jra_planner.simulate(problems)
+
+
 def test_config_gives_the_tray_and_the_options(tmp_path):
     values = "base_frame: deck, solver: greedy, time_limit: 2, expected_items: 7, goal: [1, 2, 3], "
     values += "cost_function: 'math:dist', tray: {rows: 1, columns: 2, pitch: 0.5}"

@@ -6,7 +6,7 @@ from itertools import pairwise
 from ..arm.arm import Arm
 from ..costs import CostFunction, leg_cost
 from ..model.plan import Plan
-from ..model.problem import Problem
+from ..model.problem import Problem, check_problem
 from ..solve import solve, status_of
 from .mission import Mission
 
@@ -37,6 +37,7 @@ def simulate(
         InputError: As `solve` does.
         SolverError: As `solve` does.
     """
+    check_problem(problem)
     expected = problem.item_count if look_ahead else 0
     mission = Mission(
         problem.placeholders,

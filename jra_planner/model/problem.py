@@ -161,6 +161,14 @@ class Problem:
 Named = TypeVar("Named", Item, Placeholder)
 
 
+def check_problem(value: object) -> None:
+    if not isinstance(value, Problem):
+        raise InputError(
+            f"problem: expected one Problem, got {fields.shown(value)}. "
+            "read_problems gives a list of them, and Problem.from_dict reads the JSON form."
+        )
+
+
 def read_placeholders(data: Any) -> tuple[Placeholder, ...]:
     limits.check_count(len(fields.sequence(data)), limits.PLACEHOLDERS, "placeholders")
     placeholders = fields.each(data, Placeholder.from_dict)

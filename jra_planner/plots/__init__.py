@@ -6,7 +6,7 @@ from ..arm.arm import Arm
 from ..errors import InputError
 from ..model import fields
 from ..model.plan import Plan
-from ..model.problem import Problem
+from ..model.problem import Problem, check_problem
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -37,9 +37,9 @@ def plot(
 
     from .routes import draw_route
 
-    arguments = [("problem", problem, Problem), ("plan", plan, Plan)]
+    check_problem(problem)
     optional = [entry for entry in [("ax", ax, Axes), ("arm", arm, Arm)] if entry[1] is not None]
-    for name, value, kind in [*arguments, *optional]:
+    for name, value, kind in [("plan", plan, Plan), *optional]:
         if not isinstance(value, kind):
             raise InputError(f"{name}: expected one {kind.__name__}, got {fields.shown(value)}")
     if ax is None:
