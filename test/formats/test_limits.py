@@ -43,11 +43,19 @@ OVERSIZED = {
     ),
     "CSV items": lambda: "stop,x,y\n" + "0,1,1\n" * 900_000,
     "CSV stop": lambda: "stop,x,y\n2000000000,1,1\n",
+    "CSV lines": lambda: "stop,x,y\n" + "\n" * limits.VALUES,
+    "CSV columns": lambda: "stop,x,y" + "".join(f",c{k}" for k in range(10_000)) + "\n0,1,1\n",
+    "CSV items below titles": lambda: (
+        "".join(f"x{k}, y{k}; z{k}\n" for k in range(4000)) + "stop,x,y\n" + "0,1,1\n" * 4000
+    ),
+    "echoed items": lambda: "items:\n" + "- pose: {position: {x: 0, y: 0}}\n" * 30_000,
     "placeholders": lambda: problem(placeholders=[POINT] * (limits.PLACEHOLDERS + 1)),
     "stops": lambda: problem(stops=[[]] * (limits.STOPS + 1)),
     "coordinate": lambda: problem(start=[1e200, 0]),
     "id": lambda: problem(placeholders=[{**POINT, "id": "a" * 10**6}]),
     "pickle items": lambda: pickle.dumps([{"sps": [[(0, 0)] * 2000] * 2000}]),
+    "pickle aliases": lambda: pickle.dumps([{"sps": [[(0, 0)] * 3000]}] * 9000),
+    "appended pickles": lambda: pickle.dumps({"sps": []}) * 100_000,
     "pickle instructions": lambda: b"\x80\4" + b"]" * 10**7 + b".",
 }
 
