@@ -1,7 +1,9 @@
 """Chooses the reader for a file. Its content decides, not its name."""
 
+import gc
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
@@ -28,13 +30,27 @@ def read_piped(stream: BinaryIO, context: Context) -> list[Problem]:
 
 def _checked(name: str, context: Context, read: Callable[[], list[Problem]]) -> list[Problem]:
     try:
-        if not (problems := read()):
+        with _without_collection():
+            problems = read()
+        if not problems:
             raise InputError("there is no problem in this file")
     except InputError as error:
         raise type(error)(fields.printable(f"{name}: {error}")) from None
     for doubt in slips.doubts_about_problems(problems):
         context.warn(doubt)
     return problems
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """The garbage collector would walk all that is read so far, again and again, for nothing."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read(content: bytes, context: Context) -> list[Problem]:

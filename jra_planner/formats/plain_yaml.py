@@ -22,6 +22,7 @@ _PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 class Numeral(float):
     """A number that remembers its spelling, in case it is an id."""
 
+    __slots__ = ("as_typed",)
     as_typed: str
 
 
@@ -59,8 +60,8 @@ class Builder:
         self._size = 0  # Values so far, with aliases expanded.
 
     def value(self, event: Any, depth: int) -> Any:
-        before = self._size
-        if isinstance(event, yaml.AliasEvent):
+        before, kind = self._size, type(event)
+        if kind is yaml.AliasEvent:
             if event.anchor not in self._anchors:
                 raise InputError(f"line {_line(event)}: *{event.anchor} has no anchor before it")
             value, size = self._anchors[event.anchor]
@@ -68,11 +69,11 @@ class Builder:
             limits.check_count(self._size, limits.VALUES, "values once aliases are expanded")
             return value
         self._size += 1
-        if isinstance(event, yaml.ScalarEvent):
+        if kind is yaml.ScalarEvent:
             value = self.scalar(event)
         elif depth > limits.NESTING:
             raise _too_deep(_line(event))
-        elif isinstance(event, yaml.SequenceStartEvent):
+        elif kind is yaml.SequenceStartEvent:
             value = [self.value(entry, depth + 1) for entry in self._entries()]
         else:
             value = self.mapping(depth + 1)
@@ -97,7 +98,9 @@ class Builder:
             if key.value in mapping:
                 raise InputError(f"line {_line(key)}: the key {shown(key.value)} is given twice")
             mapping[key.value] = value
-        merged = mapping.pop("<<", [])
+        if "<<" not in mapping:
+            return mapping
+        merged = mapping.pop("<<")
         for defaults in merged if isinstance(merged, list) else [merged]:
             if not isinstance(defaults, dict):
                 raise InputError(f"<< merges mappings, but got {shown(defaults)}")
