@@ -60,6 +60,7 @@ def read_problems(
             # A goal that only repeats the start follows a new start too.
             goal = None if isinstance(tray, Problem) and tray.goal == tray.start else tray.goal
             context.tray = Tray(tray.placeholders, tray.start, goal)
+            context.frame = getattr(tray, "base_frame", "")  # A `Config` has one.
         elif tray is not None:
             raise InputError(f"tray: expected a config file or a problem, got {fields.shown(tray)}")
         return read_file(path, context)

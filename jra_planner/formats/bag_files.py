@@ -64,7 +64,9 @@ def unpacked(file: Path) -> Iterator[Path]:
         suffix = next((s for magic, s in BAG_MAGIC.items() if head.startswith(magic)), None)
         if suffix is None:
             advice = " Unpack it first." if is_packed else ""
-            raise InputError(f"{file.name} holds neither a sqlite3 nor an MCAP bag.{advice}")
+            raise InputError(
+                f"not a readable bag: {file.name} is neither sqlite3 nor MCAP.{advice}"
+            )
         # A recorder that was cut short leaves its last messages in a log beside the database.
         logs = [end for end in ("-wal", "-journal") if os.path.isfile(f"{file}{end}")]
         if file.suffix == suffix and not is_packed and not logs:

@@ -43,6 +43,11 @@ class Storage:
                 found = self._sqlite(plain) if plain.suffix == ".db3" else self._mcap(plain, file)
         except InputError:
             raise
+        except sqlite3.DatabaseError as error:
+            raise InputError(
+                f"not a readable bag: {file.name}: {error}. If the recording was cut short, the "
+                "command .recover of the sqlite3 shell may mend a copy."
+            ) from error
         except Exception as error:  # A damaged bag surfaces as many types, from several libraries.
             raise InputError(f"not a readable bag: {file.name}: {error}") from error
         self._size += sum(len(message.data) for message in found)

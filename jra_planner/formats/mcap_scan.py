@@ -6,6 +6,7 @@ The records are those of https://mcap.dev/spec.
 
 import io
 import struct
+import zlib
 from collections.abc import Iterator
 from typing import BinaryIO
 
@@ -18,6 +19,29 @@ Messages = Iterator[tuple[str, int, bytes]]  # Topic, time and data.
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 2, 3, 4, 5, 6, 15
 _MAGIC_BYTES = 8
 _BLOCK = 2**20
+
+
+class _Chunk:
+    """The records in a chunk, summed as they are read."""
+
+    def __init__(self, stream: "Stream") -> None:
+        self.checksum, self._position, self._stream = 0, 0, stream
+
+    def read(self, size: int) -> bytes:
+        data = self._stream.read(size)
+        self.checksum = zlib.crc32(data, self.checksum)
+        self._position += len(data)
+        return data
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, position: int) -> None:
+        while self._position < position:
+            _take(self, min(position - self._position, _BLOCK))
+
+
+Stream = BinaryIO | _Chunk
 
 
 class Scan:
@@ -36,7 +60,7 @@ class Scan:
         except EOFError:
             return
 
-    def _record(self, stream: BinaryIO, is_in_chunk: bool = False) -> Messages:
+    def _record(self, stream: Stream) -> Messages:
         code, size = struct.unpack("<BQ", _take(stream, 9))
         if not code:
             raise EOFError  # Blocks that never reached the disk read as zeros.
@@ -53,31 +77,25 @@ class Scan:
             if kind == self._wanted:
                 limits.check_count(size - 22, limits.MESSAGE_BYTES, "bytes in one stop")
                 yield topic, time, _take(stream, size - 22)
-        elif code == _CHUNK and not is_in_chunk:
+        elif code == _CHUNK and not isinstance(stream, _Chunk):
             yield from self._chunk(stream)
         self.is_whole = code in (_DATA_END, _FOOTER)
         if stream.tell() > end:
             raise InputError("not a readable bag: an MCAP record is damaged")
-        if is_in_chunk:  # Not every decompressor can seek.
-            while left := end - stream.tell():
-                _take(stream, min(left, _BLOCK))
-        else:
-            stream.seek(end)
+        stream.seek(end)
 
-    def _chunk(self, file: BinaryIO) -> Messages:
-        _, _, size, _ = struct.unpack("<QQQI", _take(file, 28))
+    def _chunk(self, file: Stream) -> Messages:
+        _, _, size, checksum = struct.unpack("<QQQI", _take(file, 28))
         compression = _text(file)
         (packed_size,) = struct.unpack("<Q", _take(file, 8))
-        if not compression:
-            end = file.tell() + size
-            while file.tell() < end:
-                yield from self._record(file, is_in_chunk=True)
-            return
-        limits.check_count(packed_size, 16 * limits.FILE_BYTES, "bytes in one chunk")
-        packed = io.BytesIO(file.read(packed_size))
-        with _decompressing(packed, compression) as records:
-            while records.tell() < size:
-                yield from self._record(records, is_in_chunk=True)
+        if compression:
+            limits.check_count(packed_size, 16 * limits.FILE_BYTES, "bytes in one chunk")
+            file = _decompressing(io.BytesIO(file.read(packed_size)), compression)
+        records = _Chunk(file)
+        while records.tell() < size:
+            yield from self._record(records)
+        if checksum not in (0, records.checksum):  # Zero: the writer made none.
+            raise InputError("not a readable bag: an MCAP chunk does not match its checksum")
 
 
 def _decompressing(packed: BinaryIO, compression: str) -> BinaryIO:
@@ -90,14 +108,14 @@ def _decompressing(packed: BinaryIO, compression: str) -> BinaryIO:
     raise InputError(f"not a readable bag: unknown compression {fields.shown(compression)}")
 
 
-def _take(stream: BinaryIO, size: int) -> bytes:
+def _take(stream: Stream, size: int) -> bytes:
     data = stream.read(max(size, 0))
     if len(data) < size:
         raise EOFError
     return data
 
 
-def _text(stream: BinaryIO) -> str:
+def _text(stream: Stream) -> str:
     (size,) = struct.unpack("<I", _take(stream, 4))
     limits.check_count(size, _BLOCK, "bytes in a name")
     return _take(stream, size).decode(errors="replace")
