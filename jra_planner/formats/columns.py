@@ -45,7 +45,7 @@ _ANGLE = re.compile(
     f"(?P<stem>.*?)(?:euler|rpy|angle|{_FACING})?(?P<role>roll|pitch|yaw|theta)(?:angle)?{_TURN}"
 )
 _AXIS = re.compile(f"(?P<stem>.*?)(?P<role>[xyz])(?P<tail>{_PLACE})?{_LENGTH}")
-_SEPARATORS = re.compile(r'[\s_./()\[\]"#]|(?<=\w)-|^%')
+_SEPARATORS = re.compile(r'[\s_.,:/()\[\]{}<>"#]|(?<=\w)-|^%')
 
 
 class Column(NamedTuple):
@@ -123,7 +123,10 @@ def items_layout(columns: Sequence[Column], warn: Callable[[str], object]) -> La
     layout |= _orientation(
         [c for c in columns if re.fullmatch(_ITEM, c.stem) or _owner(c.stem) == _owner(x.stem)]
     )
-    _check_units(layout, "xyz", "x_mm or x_m")
+    if x.per_unit or layout["y"].per_unit:
+        _check_units(layout, "xyz", "x_mm or x_m")
+    elif "z" in layout and layout["z"].per_unit not in (None, 1.0):
+        warn(f"Only {fields.shown(layout['z'].name)} names its unit, so x and y are in metres.")
     _check_units(layout, ANGLES, "yaw_deg or yaw_rad")
     return layout
 

@@ -64,6 +64,13 @@ def _read(content: bytes, context: Context) -> list[Problem]:
         return recordings.read_missions(
             [("", data) for _, data in found], echoes.read_stop, context
         )
+    if (
+        found
+        and isinstance(first := found[0][1], dict)
+        and "stop" in first
+        and "start" not in first
+    ):
+        raise InputError("these are the rows of a table, not problems. Save the table as CSV.")
     problems = []
     for place, data in found:
         try:

@@ -17,6 +17,7 @@ _DOCUMENT = re.compile(
 )
 _YAML_KEY = re.compile(r"^\w+:\s", re.M)
 _MAY_NAME_COLUMNS = re.compile("[xy]|stop", re.I)
+_SMALL_UNIT = re.compile(r"\b([mc]m|(milli|centi)met(er|re)s?|inch(es)?)\b")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/[AV]|##+")
 
 Row = dict[str, str]  # By role.
@@ -75,15 +76,18 @@ def with_units(header: Header, text: str) -> Header:
 
 
 def _as_header(number: int, line: str) -> Header | None:
+    near = None
     for delimiter in filter(line.__contains__, ",;\t| "):
         names = _cells(line.lstrip("#% ") if delimiter == " " else line, delimiter)
         columns = [parse(place, name) for place, name in enumerate(names[: _COLUMNS + 1])]
         header = Header(number, delimiter, columns)
         roles = [column.role for column in columns if column.role]
         is_near = len(roles) >= 2 or (roles == ["stop"] and len(columns) > 1)
-        if header.is_whole or (is_near and delimiter != " "):
+        if header.is_whole:
             return header
-    return None
+        if is_near and delimiter != " ":
+            near = near or header
+    return near
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -156,9 +160,18 @@ class Rows:
             )
 
     def _check_title(self) -> None:
+        is_in_metres = not any(
+            c.per_unit or r == "unit" for r, c in self._layout.items() if r not in ANGLES
+        )
         for number, line in enumerate(self._lines[: self._header.line - 1], 1):
             if line[:1] != "#" and sum(map(is_number, _cells(line, self._header.delimiter))) > 1:
                 self._once("title", f"Line {number} is above the header, and is left out.")
+            if is_in_metres and (unit := _SMALL_UNIT.search(line)):
+                self._once(
+                    "unit",
+                    f"Line {number} speaks of {unit[0]}, but the columns name no unit and are read "
+                    "as metres. To change that, name them as in x_mm or x_cm.",
+                )
 
     def _is_comment(self, line: int, cells: Sequence[str]) -> bool:
         if not cells[0].startswith("#"):
