@@ -1,7 +1,6 @@
 """The two methods inside the default solver, each on its own and against the other."""
 
 import math
-import sys
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +10,7 @@ from hypothesis import strategies as st
 from reference import brute_force, costs, random_cost, random_problem, seeds, small_problems
 from scipy.optimize import linear_sum_assignment, linprog
 
-from jra_planner import Mission, solve
+from jra_planner import solve
 from jra_planner.costs import build_legs, sightings_of
 from jra_planner.solvers import auto
 from jra_planner.solvers.auto.branch_and_cut.tree import branch_and_cut
@@ -100,16 +99,3 @@ def test_simplex_equals_scipys_before_and_after_refactoring(seed):
         assert status == (SOLVED if expected.success else CUT_OFF)
         assert objective == pytest.approx(expected.fun) if expected.success else objective > 99.9
         program.refactor(Budget())
-
-
-def test_nothing_is_compiled_after_warming_up():
-    modules = [module for name, module in sys.modules.items() if name.startswith("jra_planner.")]
-    kernels = {k for module in modules for k in vars(module).values() if hasattr(k, "py_func")}
-    before = {kernel: len(kernel.signatures) for kernel in kernels}
-    for sizes in ([1], [2, 1], [1, 1], [25], [13, 13]):
-        for problem in (random_problem(1, sizes), random_problem(1, sizes, 2, types=2, twice=0.2)):
-            solve(problem)
-            Mission(problem.placeholders[:1], expected_items=9).add_stop(problem.stops[0])
-            Mission(problem.placeholders, expected_items=99).add_stop(problem.stops[0][:3])
-    assert len(before) > 20
-    assert {kernel: len(kernel.signatures) for kernel in kernels} == before

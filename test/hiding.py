@@ -1,0 +1,14 @@
+"""Makes packages fail to import in child processes."""
+
+import os
+
+
+def search_path(folder, **errors):
+    """A PYTHONPATH on which importing each named package raises the given error."""
+    for name, error in errors.items():
+        (folder / f"{name}.py").write_text(f"raise {error!r}\n")
+    return os.pathsep.join(filter(None, [str(folder), os.environ.get("PYTHONPATH")]))
+
+
+def missing(name):
+    return ModuleNotFoundError(f"No module named '{name}'")
