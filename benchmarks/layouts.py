@@ -45,3 +45,46 @@ def ring_problem(
         for k, rule in enumerate(rules)
     ]
     return Problem([0, 0], tray, stops, name=f"ring-{seed}")
+
+
+TABLE_LAYOUTS = ("sides", "ahead", "aisle", "one-stop")
+_TRAY_BEHIND = [{"position": [0.08 * (k % 3) - 0.43, 0.08 * (k // 3) - 0.2]} for k in range(18)]
+
+
+def table_problem(seed: int, layout: str) -> Problem:
+    """16 items on tables, with the tray behind the arm: further draws like the set `tables`."""
+    if layout == "aisle":
+        return bench_problem(seed, 16, 6, 0.5)
+    rng = random.Random(seed)
+    sizes = [16] if layout == "one-stop" else [0]
+    while sum(sizes) != 16:
+        sizes = [rng.randint(1, 6) for _ in range(rng.randint(5, 6))]
+    stops = []
+    for size in sizes:
+        side = rng.choice([-1, 1])
+        points = [(rng.uniform(0.35, 0.7), rng.uniform(-0.35, 0.35)) for _ in range(size)]
+        stops.append(
+            [{"position": [y, side * x] if layout == "sides" else [x, y]} for x, y in points]
+        )
+    return Problem([0, 0], _TRAY_BEHIND, stops, name=f"{layout}-draw-{seed}")
+
+
+def bench_problem(seed: int, items: int, stops: int, stride: float) -> Problem:
+    """The base moves along a bench by `stride` metres a stop, and sees 1 m of it from each."""
+    rng = random.Random(seed)
+    end = stride * (stops - 1) + 0.25
+    points = [(rng.uniform(-0.25, end), rng.uniform(0.35, 0.65)) for _ in range(items)]
+    seen = [
+        [
+            {"id": f"i{k}", "position": [x - stride * stop, y]}
+            for k, (x, y) in enumerate(points)
+            if abs(x - stride * stop) <= 0.5
+        ]
+        for stop in range(stops)
+    ]
+    rows = math.ceil(items * 9 / 8 / 3)
+    tray = [
+        {"position": [0.08 * (k % 3) - 0.43, 0.08 * (k // 3 - (rows - 1) / 2)]}
+        for k in range(3 * rows)
+    ]
+    return Problem([0, 0], tray, seen, name=f"bench-{seed}")
