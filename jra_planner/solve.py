@@ -141,7 +141,7 @@ def status_of(solver: str, cost: float, bound: float) -> Status:
 def load_fully(solver: str) -> None:
     """Load what a solver needs, but never wait for the compiler."""
     load_solver(solver)
-    if solver == "auto":
+    if solver in ("auto", "shaking"):
         _load_libraries()
         if loading.start():
             _run_once()

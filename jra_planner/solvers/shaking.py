@@ -3,7 +3,9 @@
 import math
 from collections import Counter
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -13,7 +15,8 @@ from ..errors import SolverError
 from .contract import Budget, Result
 from .greedy import cheapest_legs
 from .kernels.assignment import Best, offer
-from .kernels.compiled import inner_kernel, kernel
+from .kernels.compiled import Interrupted, inner_kernel, kernel
+from .kernels.loading import run_kernels
 from .kernels.matching import matched_route
 
 MAX_WORK = 5e10  # Orders times items times placeholders: some minutes.
@@ -46,6 +49,10 @@ def solve(legs: Legs, budget: Budget) -> Result:
         raise SolverError(
             f"shaking would have to try {show_count(orders)} orders. Use the solver 'auto'."
         )
+    return run_kernels(partial(try_orders, legs), budget)
+
+
+def try_orders(legs: Legs, budget: Budget) -> Result:
     best, floor = Best.empty(legs.picks), cheapest_legs(legs)
     spell = max(1, 1_000_000 // legs.place.size)  # Orders between looks at the clock.
     for chosen in product(*_sightings_by_item(legs.item.tolist())):
@@ -53,7 +60,8 @@ def solve(legs: Legs, budget: Budget) -> Result:
         while more:
             if budget.spent():
                 return Result(best.route() or matched_route(legs), floor)
-            more = shake(legs.first, legs.place, legs.fetch, legs.stop, order, best, spell)
+            with suppress(Interrupted):  # Only once the budget is spent.
+                more = shake(legs.first, legs.place, legs.fetch, legs.stop, order, best, spell)
             budget.report(best.cost[0], floor)
     return Result(best.route(), float(best.cost[0]))
 
@@ -99,19 +107,7 @@ def shake(
 ) -> bool:
     """Try `count` orders from `order` on. Return whether more remain."""
     for _ in range(count):
-        offer(first, place, fetch, order, best)
+        offer(first, place, fetch, order, np.zeros(place.shape[1]), best)
         if not next_order(order, stop):
             return False
     return True
-
-
-# Compiled on import, so that no time limit pays for it.
-shake(
-    np.zeros(1),
-    np.zeros((1, 1)),
-    np.zeros((2, 1)),
-    np.zeros(1, np.int64),
-    np.arange(2),
-    Best.empty(1),
-    1,
-)

@@ -12,10 +12,10 @@ from scipy.optimize import linear_sum_assignment, linprog
 
 from jra_planner import solve
 from jra_planner.costs import build_legs, sightings_of
-from jra_planner.solvers import auto
 from jra_planner.solvers.auto.branch_and_cut.tree import branch_and_cut
 from jra_planner.solvers.auto.lp.pivoting import CUT_OFF, SOLVED
 from jra_planner.solvers.auto.lp.simplex import LinearProgram
+from jra_planner.solvers.auto.small_stops.spells import solve_small_stops
 from jra_planner.solvers.contract import Budget
 from jra_planner.solvers.kernels import assignment
 from jra_planner.solvers.kernels.matching import item_fits, match, matched_route
@@ -56,7 +56,7 @@ def test_branch_and_cut_equals_brute_force_for_any_number_of_picks(problem, cost
 def test_branch_and_cut_equals_the_search_over_orders(seed, sizes, grid, windows, asymmetric):
     problem = random_problem(seed, sizes, seed % 3, grid=grid, windows=windows)
     legs = legs_of(problem, random_cost(seed) if asymmetric else None)
-    searched, is_proven = auto.search_small_stops(legs, Budget())
+    searched, is_proven = solve_small_stops(legs, Budget())
     assume(is_proven and searched.route)
     assert_closes_at(legs, searched.bound)
 

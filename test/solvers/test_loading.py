@@ -100,7 +100,9 @@ def test_truncated_entry_is_rebuilt(warm_cache):
 
 @pytest.mark.needs_numba
 def test_cache_from_another_cpu_is_not_trusted(warm_cache):
-    assert not Child([], JRA_PLANNER_CACHE=warm_cache.parent, NUMBA_CPU_NAME="generic").compiled_at_once
+    assert not Child(
+        [], JRA_PLANNER_CACHE=warm_cache.parent, NUMBA_CPU_NAME="generic"
+    ).compiled_at_once
 
 
 @pytest.mark.needs_numba

@@ -14,7 +14,7 @@ import numpy as np
 
 from ...costs import Legs, Route, Vector, build_legs
 from ...model.problem import Placeholder
-from ...solvers.auto import rough_prices
+from ...solvers.auto.small_stops.spells import rough_prices
 from ...solvers.contract import Budget
 from ...solvers.with_arm.choice import rough_legs
 from ..settings import Settings

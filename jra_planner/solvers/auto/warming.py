@@ -3,9 +3,10 @@
 import numpy as np
 
 from ...costs import Legs
+from .. import shaking
 from ..contract import Budget
 from ..greedy import nearest_route
-from . import search_small_stops
+from ..kernels.assignment import Best, assign_rows
 from .branch_and_cut.blossoms import find_blossoms
 from .branch_and_cut.incumbent import Incumbent
 from .branch_and_cut.links import build_model
@@ -13,10 +14,25 @@ from .branch_and_cut.rounding import round_to_order
 from .branch_and_cut.support import Support
 from .branch_and_cut.tree import branch_and_cut
 from .lp.simplex import LinearProgram
+from .one_stop import solve_one_stop
+from .small_stops.search import new_search, raise_bound, search_orders
+from .small_stops.spells import solve_small_stops
 
 
 def warm_small_stops() -> None:
-    search_small_stops(_example(4), Budget())
+    solve_small_stops(legs := _example(4), Budget())
+    search = new_search(legs.first, legs.place, legs.fetch, legs.stop, legs.item, Best.empty(4), 1)
+    raise_bound(search, 1, 1)
+    search_orders(search, 1)
+
+
+def warm_one_stop() -> None:
+    solve_one_stop(_example(8))
+    assign_rows(np.ones((1, 1)), 0, 1, np.zeros(1), np.full(1, -1))
+
+
+def warm_shaking() -> None:
+    shaking.try_orders(_example(2), Budget())
 
 
 def warm_routes() -> None:
@@ -48,4 +64,5 @@ def _example(size: int) -> Legs:
     return Legs(fetch[:-1, 0].copy(), fetch[:-1].copy(), fetch, stop, item, size)
 
 
-WARMERS = ((warm_small_stops, warm_routes), (warm_branch_and_cut,))  # For each compiling process.
+# For each compiling process.
+WARMERS = ((warm_small_stops, warm_one_stop, warm_routes), (warm_branch_and_cut, warm_shaking))

@@ -82,21 +82,43 @@ class Best(NamedTuple):
 
 
 @kernel
-def offer(first: Vector, place: Matrix, fetch: Matrix, order: Indices, best: Best) -> None:
-    """Assign placeholders to an order (goal included), and keep the route if it is the best."""
+def fill_up(costs: Matrix, idle: int, prices: Vector, owner: Indices) -> None:
+    """Give each free column to the row `idle`, of zeros, so that none keeps a price in vain."""
+    reach, came_from, priced = np.empty(2 * len(prices)), np.empty(len(prices), np.int64), 0
+    for p in range(len(prices)):
+        if owner[p] < 0:
+            owner[p] = -1 if prices[p] else idle
+            priced += prices[p] > 0.0
+    for _ in range(priced):
+        augment(costs, idle, prices, owner, reach, came_from)
+
+
+@kernel
+def offer(
+    first: Vector, place: Matrix, fetch: Matrix, order: Indices, prices: Vector, best: Best
+) -> None:
+    """Assign placeholders to an order (goal included), and keep the route if it is the best.
+
+    Any `prices` from zero up will do, and good ones save time. They become the assignment's own.
+    """
     n, m = len(order) - 1, place.shape[1]
-    costs, prices, owner = np.empty((n, m)), np.zeros(m), np.full(m, -1)
+    costs, owner = np.empty((n + 1, m)), np.full(m, -1)
+    for p in range(m):
+        costs[n, p] = 0.0
+        # Prices far above the costs would round those away, and many spare columns are slow.
+        if m > 2 * n + 8 or prices[p] > best.cost[0]:
+            prices[p] = 0.0
     for k in range(n):
         for p in range(m):
             costs[k, p] = place[order[k], p] + fetch[order[k + 1], p]
     if not assign_rows(costs, 0, n, prices, owner):
         return
+    fill_up(costs, n, prices, owner)
     cost = first[order[0]]
     for p in range(m):
-        if owner[p] >= 0:
-            cost += costs[owner[p], p]
+        cost += costs[owner[p], p]
     if cost < best.cost[0]:
         for p in range(m):
-            if owner[p] >= 0:
+            if owner[p] < n:
                 best.order[owner[p]], best.via[owner[p]] = order[owner[p]], p
         best.cost[0] = cost

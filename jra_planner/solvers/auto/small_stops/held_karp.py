@@ -1,11 +1,10 @@
-"""The best order under placeholder prices, for stops small enough to enumerate subsets.
+"""The best order under placeholder prices: a Held-Karp recursion over the graph of moves.
 
 Drop "each placeholder at most once" and charge a price for every use instead. A link from item i
-to item j then takes its cheapest placeholder, and the best order is a Held-Karp table per stop,
-chained backwards from the goal. A real route pays each price at most once, so for prices >= 0 the
-priced optimum minus the sum of all prices is a lower bound.
-
-Sighting n stands for the goal, as a last stop of its own.
+to item j then takes its cheapest placeholder, and the best order is a shortest path. A real route
+pays each price at most once, so the priced optimum minus the sum of the positive prices is a lower
+bound. The same holds for the best path through any one move, so a move is dropped for good once
+that bound reaches the cost of a known route.
 """
 
 from typing import NamedTuple
@@ -13,100 +12,97 @@ from typing import NamedTuple
 import numpy as np
 
 from ....costs import Indices, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel, lesser, trailing_zeros
+from ...kernels.compiled import inner_kernel, kernel, lesser
+from .moves import Moves
 
 
 class Tables(NamedTuple):
-    edges: Indices  # Stop k holds sightings edges[k] to edges[k + 1]; the last stop is the goal.
-    stop: Indices  # (n + 1,)
-    offset: Indices  # Row of `rest` at which each stop begins.
-    links: Matrix  # [i, j - edges[stop[i]]]: from i to j at the same stop or the next.
-    rest: Matrix  # [offset + waiting, i - edges]: from i, through the waiting bit set, to the goal.
+    links: Matrix  # [i, j]: from sighting i to j. Row n is the start, and column n the goal.
+    rest: Vector  # [move]: from its sighting to the goal.
 
 
 @kernel
-def empty_tables(stop_of: Indices) -> Tables:
-    n, stops = len(stop_of), stop_of[-1] + 2
-    stop, edges = np.empty(n + 1, np.int64), np.empty(stops + 1, np.int64)
-    for i in range(n, -1, -1):
-        stop[i] = stop_of[i] if i < n else stops - 1
-        edges[stop[i]] = i
-    edges[stops] = n + 1
-    offset, rows, widest = np.empty(stops, np.int64), 0, 1
-    for k in range(stops):
-        offset[k] = rows
-        rows += 1 << (edges[k + 1] - edges[k])
-        widest = max(widest, edges[k + 1] - edges[k])
-    return Tables(edges, stop, offset, np.empty((n, 2 * widest)), np.empty((rows, widest)))
+def empty_tables(moves: Moves, first: Vector) -> Tables:
+    n = len(first)
+    links = np.empty((n + 1, n + 1))
+    for j in range(n):
+        links[n, j] = first[j]
+    return Tables(links, np.empty(moves.begin[-1]))
 
 
 @inner_kernel
-def cheapest_links(tables: Tables, place: Matrix, fetch: Matrix, prices: Vector) -> None:
+def cheapest_links(
+    moves: Moves, place: Matrix, fetch: Matrix, prices: Vector, links: Matrix
+) -> None:
     """Cost of going from item i to item j through the best placeholder, prices included."""
-    edges, stop, _, links, _ = tables
     for i in range(len(place)):
-        base = edges[stop[i]]
-        for j in range(base, edges[stop[i] + 2]):
+        for j in range(moves.follows[i, 0], moves.follows[i, 1]):
             best = np.inf
             if j != i:
                 for p in range(len(prices)):
                     best = lesser(best, place[i, p] + prices[p] + fetch[j, p])
-            links[i, j - base] = best
+            links[i, j] = best
 
 
 @inner_kernel
-def fill_rest(tables: Tables) -> None:
-    edges, _, offset, links, rest = tables
-    rest[offset[-1], 0] = 0.0
-    for k in range(len(offset) - 2, -1, -1):
-        base, row = edges[k], offset[k]
-        size, next_size = edges[k + 1] - base, edges[k + 2] - edges[k + 1]
-        next_full = offset[k + 1] + (1 << next_size) - 1
-        for i in range(size):
-            best = np.inf
-            for j in range(next_size):
-                best = min(best, links[base + i, size + j] + rest[next_full - (1 << j), j])
-            rest[row, i] = best
-        full = (1 << size) - 1
-        for waiting in range(1, full):
-            done = full ^ waiting
-            while done:
-                i = trailing_zeros(done)
-                done &= done - 1
-                best, choices = np.inf, waiting
-                while choices:
-                    j = trailing_zeros(choices)
-                    choices &= choices - 1
-                    best = min(best, links[base + i, j] + rest[row + waiting - (1 << j), j])
-                rest[row + waiting, i] = best
+def fill_rest(moves: Moves, tables: Tables) -> None:
+    begin, pick, target, _ = moves
+    links, rest = tables
+    for move in range(begin[-1]):
+        state, i = target[move], pick[move]
+        best = np.inf if state else 0.0
+        after, end = begin[state], begin[state + 1]
+        while after < end:  # A `for` would be vectorised, at a loss on so few turns.
+            best = lesser(best, links[i, pick[after]] + rest[after])
+            after += 1
+        rest[move] = best
 
 
 @inner_kernel
-def choices_after(tables: Tables, i: int, waiting: int) -> tuple[int, int]:
-    """The stop and bit set of sightings that may follow sighting i; -1 is the start."""
-    if waiting:
-        return tables.stop[i], waiting
-    k = tables.stop[i] + 1 if i >= 0 else 0
-    return k, (1 << (tables.edges[k + 1] - tables.edges[k])) - 1
-
-
-@inner_kernel
-def best_order(tables: Tables, first: Vector, order: Indices) -> float:
+def best_order(moves: Moves, tables: Tables, order: Indices) -> float:
     """Read the cheapest order off the tables into `order` (n + 1), and return its priced cost."""
-    edges, stop, offset, links, rest = tables
-    i, waiting, total = -1, 0, np.inf
+    begin, pick, target, _ = moves
+    links, rest = tables
+    i, state, total = len(links) - 1, len(begin) - 2, np.inf
     for position in range(len(order)):
-        k, waiting = choices_after(tables, i, waiting)
-        best, choice, choices = np.inf, trailing_zeros(waiting), waiting
-        while choices:
-            j = trailing_zeros(choices)
-            choices &= choices - 1
-            link = first[j] if i < 0 else links[i, edges[k] + j - edges[stop[i]]]
-            value = link + rest[offset[k] + waiting - (1 << j), j]
-            if value < best:
-                best, choice = value, j
-        if i < 0:
-            total = best
-        i, waiting = edges[k] + choice, waiting - (1 << choice)
+        best, choice = np.inf, begin[state]
+        for move in range(begin[state], begin[state + 1]):
+            value = links[i, pick[move]] + rest[move]
+            choice = move if value < best else choice
+            best = lesser(best, value)
+        if best == np.inf:
+            return best
+        total = total if position else best
+        i, state = np.int64(pick[choice]), np.int64(target[choice])
         order[position] = i
     return total
+
+
+@kernel
+def drop_moves(moves: Moves, tables: Tables, ceiling: float) -> None:
+    """Keep only the moves on paths of a priced cost below `ceiling`. This spoils `tables.rest`."""
+    begin, pick, target, follows = moves
+    links, rest = tables
+    n, start = len(links) - 1, len(begin) - 2
+    before = np.full(begin[-1], np.inf)  # [move]: from the start to its sighting.
+    for move in range(begin[start], begin[start + 1]):
+        before[move] = links[n, pick[move]]
+    for i in range(n):
+        follows[i, 0], follows[i, 1] = n + 1, 0
+    for move in range(begin[-1] - 1, -1, -1):
+        if before[move] + rest[move] < ceiling:
+            i = pick[move]
+            for after in range(begin[target[move]], begin[target[move] + 1]):
+                before[after] = lesser(before[after], before[move] + links[i, pick[after]])
+    kept, move = 0, 0
+    for state in range(start + 1):
+        while move < begin[state + 1]:
+            if before[move] + rest[move] < ceiling:
+                pick[kept], target[kept] = pick[move], target[move]
+                i = pick[kept]
+                for after in range(begin[target[kept]], begin[target[kept] + 1]):
+                    follows[i, 0] = min(follows[i, 0], pick[after])
+                    follows[i, 1] = max(follows[i, 1], pick[after] + 1)
+                kept += 1
+            move += 1
+        begin[state + 1] = kept

@@ -1,173 +1,142 @@
 """The exact method for small stops: raise the Held-Karp bound, then search the orders left.
 
-Prices climb by deflected subgradient steps, and each good order becomes a route by one assignment
-problem. A depth-first search over orders closes the gap. It bounds a prefix by the priced
-assignment of its links to distinct placeholders, plus the table's priced cost for the rest, minus
-all prices. That is valid for the same reason as the bound in `held_karp`.
+One assignment problem turns an order into a route, and its prices are the start of the climb. A
+depth-first search over orders closes the gap. It bounds a prefix by the priced assignment of its
+links to distinct placeholders, plus the table's priced cost for the rest, minus all prices. That is
+valid for the same reason as the bound in `held_karp`.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ....costs import Indices, Matrix, Vector
 from ...kernels.assignment import Best, augment, offer
-from ...kernels.compiled import inner_kernel, kernel, trailing_zeros
-from .held_karp import Tables, best_order, cheapest_links, choices_after, empty_tables, fill_rest
+from ...kernels.compiled import inner_kernel, kernel
+from ..climbing import (
+    HEIGHT,
+    STRIDE,
+    TOLERANCE,
+    Climb,
+    cheapest_placeholder,
+    dot,
+    new_climb,
+    note_height,
+    refund,
+    take_step,
+)
+from .held_karp import Tables, best_order, cheapest_links, drop_moves, empty_tables, fill_rest
+from .moves import Moves, build_moves, survey
 
-TOLERANCE = 1e-9
+_FEW_MOVES = 400  # Dropping some of so few costs more than it saves.
+
+
+class Search(NamedTuple):
+    first: Vector
+    place: Matrix
+    fetch: Matrix
+    moves: Moves
+    tables: Tables
+    climb: Climb
+    best: Best
+    order: Indices  # (picks + 1,) the last priced optimum, with the goal.
+    marks: Vector  # The gap at which moves were last dropped, and the steps so far.
 
 
 @inner_kernel
-def deflect(
-    place: Matrix, fetch: Matrix, order: Indices, prices: Vector, direction: Vector, memory: float
-) -> float:
-    """Blend each placeholder's overuse into `direction`. Return its squared length."""
-    for p in range(len(prices)):
-        direction[p] = memory * direction[p] - 1.0
-    for k in range(len(place)):
-        i, j = order[k], order[k + 1]
-        least, choice = np.inf, 0
-        for p in range(len(prices)):
-            cost = place[i, p] + prices[p] + fetch[j, p]
-            choice = p if cost < least else choice
-            least = min(least, cost)
-        direction[choice] += 1.0
-    length = 0.0
-    for p in range(len(prices)):
-        if prices[p] == 0.0 and direction[p] < 0.0:
-            direction[p] = 0.0
-        length += direction[p] ** 2
-    return length
+def priced_optimum(search: Search, prices: Vector) -> float:
+    """Fill the tables and `order`."""
+    cheapest_links(search.moves, search.place, search.fetch, prices, search.tables.links)
+    fill_rest(search.moves, search.tables)
+    return best_order(search.moves, search.tables, search.order)
 
 
 @kernel
-def raise_bound(
+def new_search(
     first: Vector,
     place: Matrix,
     fetch: Matrix,
-    tables: Tables,
-    best_prices: Vector,
+    stop: Indices,
+    item: Indices,
     best: Best,
-    rounds: int,
-) -> float:
-    """Improve `best_prices` and `best`. Return the bound at those prices."""
-    n, m = place.shape
-    prices, direction, order = best_prices.copy(), np.zeros(m), np.empty(n + 1, np.int64)
-    bound, pace, stalled = -np.inf, 1.5, 0
-    # Tuned on 16 to 160 items: a longer climb shortens its steps later and remembers more.
-    patience, memory, offer_every = (
-        max(2, rounds // 60),
-        0.6 if rounds < 100 else 0.7,
-        max(7, rounds // 12),
-    )
-    for turn in range(rounds):
-        cheapest_links(tables, place, fetch, prices)
-        fill_rest(tables)
-        value = best_order(tables, first, order) - prices.sum()
-        if value == np.inf:
-            return value
-        if value > bound:
-            bound, stalled = value, 0
-            for p in range(m):
-                best_prices[p] = prices[p]
-        else:
-            stalled += 1
-            if stalled >= patience:
-                pace, stalled = pace * 0.7, 0
-        if turn % offer_every == 0:
-            offer(first, place, fetch, order, best)
-        length = deflect(place, fetch, order, prices, direction, memory)
-        if bound >= best.cost[0] * (1 - TOLERANCE) or length == 0.0:
+    steps: int,
+) -> Search:
+    moves, climb = build_moves(survey(stop, item), item), new_climb(place.shape[1], steps)
+    order, marks = np.full(len(best.order) + 1, 0), np.zeros(2)
+    marks[0] = np.inf
+    return Search(first, place, fetch, moves, empty_tables(moves, first), climb, best, order, marks)
+
+
+@kernel
+def raise_bound(search: Search, steps: int, offer_every: int) -> float:
+    """Return the best bound so far."""
+    first, place, fetch, moves, tables, climb, best, order, marks = search
+    prices, slope, figures = climb.point, climb.slope, climb.figures
+    for _ in range(steps):
+        marks[1] += 1
+        paid = refund(prices, slope)
+        height = priced_optimum(search, prices) - paid
+        is_summit = note_height(climb, min(height, best.cost[0]))
+        if height >= best.cost[0] * (1 - TOLERANCE):
             break
-        target = best.cost[0] if best.cost[0] < np.inf else 1.1 * abs(bound)
-        step = pace * (target - value) / length
-        for p in range(m):
-            prices[p] = max(0.0, prices[p] + step * direction[p])
-    return bound
+        if marks[1] == 1:
+            offer(first, place, fetch, order, prices, best)
+            continue
+        for k in range(len(order) - 1):
+            slope[cheapest_placeholder(place[order[k]], fetch[order[k + 1]], prices)] += 1.0
+        steepness = dot(slope, slope) ** 0.5
+        if marks[1] % offer_every == 0 or not steepness:
+            offer(first, place, fetch, order, np.maximum(prices, 0.0), best)
+        cutoff = best.cost[0] * (1 - TOLERANCE)
+        if figures[HEIGHT] >= cutoff or not steepness:
+            break
+        if is_summit and cutoff - height < marks[0] / 3 and moves.begin[-1] > _FEW_MOVES:
+            drop_moves(moves, tables, cutoff + paid)
+            marks[0] = cutoff - height
+        if not figures[STRIDE]:
+            figures[STRIDE] = min((cutoff - height) / steepness, 0.01 * abs(height))
+        take_step(climb)
+    return float(figures[HEIGHT])
 
 
 @kernel
-def search_orders(
-    first: Vector,
-    place: Matrix,
-    fetch: Matrix,
-    tables: Tables,
-    prices: Vector,
-    best: Best,
-    nodes: int,
-) -> bool:
-    """Visit every order that could beat `best`. Return False if `nodes` did not suffice."""
-    n, m = place.shape
-    cheapest_links(tables, place, fetch, prices)
-    fill_rest(tables)
-    edges, stop, offset, links, rest = tables
-    # Level d chooses order[d], and keeps the assignment of the links before it.
-    order, prefix = np.empty(n + 1, np.int64), np.empty(n + 2)
-    waiting, untried = np.empty(n + 1, np.int64), np.empty(n + 1, np.int64)
-    costs, tolls, owner = np.empty((n, m)), np.zeros((n + 1, m)), np.full((n + 1, m), -1)
-    reach, came_from = np.empty(2 * m), np.empty(m, np.int64)
-    waiting[0] = untried[0] = (1 << edges[1]) - 1
-    prefix[0] = -prices.sum()
+def search_orders(search: Search, nodes: int) -> bool:
+    """Visit every order that could beat the best. Return False if `nodes` did not suffice."""
+    first, place, fetch, moves, (links, rest), climb, best, order, _ = search
+    begin, pick, target, _ = moves
+    picks, m, prices = len(order) - 1, place.shape[1], np.maximum(climb.summit, 0.0)
+    priced_optimum(search, prices)
+    # Level d chooses order[d] among the moves of a state, and keeps the assignment before it.
+    state, untried, prefix = np.full(picks + 1, 0), np.full(picks + 1, 0), np.empty(picks + 2)
+    costs, tolls = np.empty((picks, m)), np.zeros((picks + 1, m))
+    owner, reach, came_from = np.full((picks + 1, m), -1), np.empty(2 * m), np.full(m, 0)
+    state[0], untried[0], prefix[0] = len(begin) - 2, begin[-2], -refund(prices, reach)
     d = 0
     while d >= 0:
-        i = order[d - 1] if d else -1
-        k = stop[d]
-        least, choice, choices = np.inf, 0, untried[d]
-        while choices:
-            j = trailing_zeros(choices)
-            choices &= choices - 1
-            link = links[i, edges[k] + j - edges[stop[i]]] if d else first[j]
-            value = link + rest[offset[k] + waiting[d] - (1 << j), j]
-            if value < least:
-                least, choice = value, j
+        i, move, end = order[d - 1] if d else len(first), untried[d], begin[state[d] + 1]
         cutoff = best.cost[0] * (1 - TOLERANCE)
-        if prefix[d] + least >= cutoff:
+        while move < end and prefix[d] + links[i, pick[move]] + rest[move] >= cutoff:
+            move += 1
+        if move == end:
             d -= 1
             continue
-        untried[d] -= 1 << choice
-        order[d], left = edges[k] + choice, waiting[d] - (1 << choice)
+        order[d], untried[d] = pick[move], move + 1
         if d:
             for p in range(m):
                 costs[d - 1, p] = place[i, p] + prices[p] + fetch[order[d], p]
                 tolls[d, p], owner[d, p] = tolls[d - 1, p], owner[d - 1, p]
             rise = augment(costs, d - 1, tolls[d], owner[d], reach, came_from)
         else:
-            rise = first[choice]
-        nodes -= 1 if d < n else n
+            rise = first[order[0]]
+        nodes -= 1 if d < picks else picks
         if nodes < 0:
             return False
         prefix[d + 1] = prefix[d] + rise
-        if prefix[d + 1] + rest[offset[k] + left, choice] >= cutoff:
+        if prefix[d + 1] + rest[move] >= cutoff:
             continue
-        if d == n:
-            offer(first, place, fetch, order, best)
+        if d == picks:
+            offer(first, place, fetch, order, prices.copy(), best)
         else:
-            waiting[d + 1] = untried[d + 1] = choices_after(tables, order[d], left)[1]
             d += 1
+            state[d], untried[d] = target[move], begin[target[move]]
     return True
-
-
-@kernel
-def solve_small_stops(
-    first: Vector,
-    place: Matrix,
-    fetch: Matrix,
-    stop: Indices,
-    prices: Vector,
-    order: Indices,
-    via: Indices,
-    cost: Vector,
-    rounds: int,
-    nodes: int,
-) -> float:
-    """One spell of ascent and search from `prices`. Return a bound: the cost, once it is proven.
-
-    `order`, `via` and `cost` are a `Best`, taken apart because numba unpacks tuples slowly.
-    """
-    best = Best(order, via, cost)
-    tables = empty_tables(stop)
-    bound = raise_bound(first, place, fetch, tables, prices, best, rounds)
-    if bound >= best.cost[0] * (1 - TOLERANCE):
-        return bound
-    return (
-        best.cost[0] if search_orders(first, place, fetch, tables, prices, best, nodes) else bound
-    )

@@ -1,0 +1,104 @@
+"""Decides whether the method for small stops suits, and deals out its work in spells."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ....costs import Indices, Legs, Matrix, Route, Vector
+from ...contract import Budget, Result
+from ...kernels.assignment import Best
+from ...kernels.compiled import Interrupted, kernel
+from ...kernels.loading import run_kernels
+from ..climbing import TOLERANCE, outcome
+from .moves import graph_size
+from .search import new_search, raise_bound, search_orders
+
+# Steps to climb, then nodes to search. Most missions of the paper's size need only the first.
+_BRIEF = np.array([[14, 1_000], [20, 3_000], [60, 30_000]])
+_MOST_PAIRS = 6e7  # About 300 MB.
+# Work is in additions. A compiled kernel cannot be interrupted, so one call gets only so many.
+_WORK_OF_A_SPELL, _WORK_PER_SECOND = 2e7, 2e9
+
+
+def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
+    """What the method reaches, and whether that is a proof."""
+    (n, m), best, bound = legs.place.shape, Best.empty(legs.picks), 0.0
+    with suppress(Interrupted):
+        links, pairs = graph_size(legs.stop, legs.item)
+        # Branch and cut does well on few sightings, and badly on a choice of stops.
+        most_pairs = min(_MOST_PAIRS, n * n * (15_000 if legs.has_choice else 1_500))
+        if pairs > most_pairs or (legs.has_choice and legs.picks <= legs.item.max()):
+            return outcome(best, bound)
+        work = links * m + 4 * pairs
+        if legs.picks <= 24 and 100 * work < _WORK_OF_A_SPELL:
+            bound = solve_briefly(
+                legs.first, legs.place, legs.fetch, legs.stop, legs.item, *best, np.empty(0), _BRIEF
+            )
+        elif 3 * work + legs.picks**2 * m < (budget.remaining() + 0.02) * _WORK_PER_SECOND:
+            bound = _solve_at_length(legs, best, work, budget)
+    return outcome(best, bound)
+
+
+def rough_prices(legs: Legs, budget: Budget) -> tuple[Vector, Route | None]:
+    """The placeholders' prices after a short climb over small stops, and its best route."""
+
+    def climb(_: Budget) -> tuple[Vector, Route | None]:
+        prices, best = np.zeros(legs.place.shape[1]), Best.empty(legs.picks)
+        spells = np.array([[max(12, legs.picks // 4), 0]])
+        with suppress(Interrupted):
+            solve_briefly(
+                legs.first, legs.place, legs.fetch, legs.stop, legs.item, *best, prices, spells
+            )
+        return prices, best.route()
+
+    return run_kernels(climb, budget)
+
+
+def _solve_at_length(legs: Legs, best: Best, work: float, budget: Budget) -> float:
+    """Climb in ever longer rounds, each followed by a search, while that closes the gap."""
+    m, bound, gap = legs.place.shape[1], 0.0, np.inf
+    search = new_search(legs.first, legs.place, legs.fetch, legs.stop, legs.item, best, 10**6)
+    spell, steps = int(np.clip(_WORK_OF_A_SPELL // work, 1, 10)), 0
+    with suppress(Interrupted):
+        for end in 20 << np.arange(12):
+            while steps < end:
+                bound, steps = raise_bound(search, spell, 4 + legs.picks // 100), steps + spell
+                budget.report(best.cost.item(), bound)
+                if bound >= best.cost[0] * (1 - TOLERANCE) or budget.spent():
+                    return bound
+            if search_orders(search, min(100 * steps, 5_000_000 // m)):
+                return best.cost.item()
+            if steps > 2 * m and best.cost[0] - bound >= 0.8 * gap:
+                break
+            gap = best.cost[0] - bound
+    return bound
+
+
+@kernel
+def solve_briefly(
+    first: Vector,
+    place: Matrix,
+    fetch: Matrix,
+    stop: Indices,
+    item: Indices,
+    order: Indices,
+    via: Indices,
+    cost: Vector,
+    prices: Vector,
+    spells: Indices,
+) -> float:
+    """Improve a `Best`, and return a bound: the cost, once it is proven. `prices` may be empty.
+
+    All is in one call and in plain arrays, because numba takes long to pass tuples.
+    """
+    best = Best(order, via, cost)
+    search, bound = new_search(first, place, fetch, stop, item, best, spells[:, 0].sum()), 0.0
+    for k in range(len(spells)):
+        bound = raise_bound(search, spells[k, 0], 3 + k)
+        if bound >= cost[0] * (1 - TOLERANCE):
+            break
+        if spells[k, 1] and search_orders(search, spells[k, 1]):
+            return float(cost[0])
+    for p in range(len(prices)):
+        prices[p] = max(0.0, search.climb.summit[p])
+    return bound
