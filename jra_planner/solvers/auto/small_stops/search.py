@@ -28,6 +28,7 @@ from ..climbing import (
 from .held_karp import Tables, best_order, cheapest_links, drop_moves, empty_tables, fill_rest
 from .moves import Moves, build_moves, survey
 
+GAP, STEPS = range(2)  # Marks: the gap at which moves were last dropped, and the steps so far.
 _FEW_MOVES = 400  # Dropping some of so few costs more than it saves.
 
 
@@ -40,7 +41,8 @@ class Search(NamedTuple):
     climb: Climb
     best: Best
     order: Indices  # (picks + 1,) the last priced optimum, with the goal.
-    marks: Vector  # The gap at which moves were last dropped, and the steps so far.
+    picked: Vector  # [sighting]: how much the last priced optima have used it.
+    marks: Vector
 
 
 @inner_kernel
@@ -63,36 +65,41 @@ def new_search(
 ) -> Search:
     moves, climb = build_moves(survey(stop, item), item), new_climb(place.shape[1], steps)
     order, marks = np.full(len(best.order) + 1, 0), np.zeros(2)
-    marks[0] = np.inf
-    return Search(first, place, fetch, moves, empty_tables(moves, first), climb, best, order, marks)
+    marks[GAP], picked = np.inf, np.zeros(len(first))
+    return Search(
+        first, place, fetch, moves, empty_tables(moves, first), climb, best, order, picked, marks
+    )
 
 
 @kernel
 def raise_bound(search: Search, steps: int, offer_every: int) -> float:
     """Return the best bound so far."""
-    first, place, fetch, moves, tables, climb, best, order, marks = search
+    first, place, fetch, moves, tables, climb, best, order, picked, marks = search
     prices, slope, figures = climb.point, climb.slope, climb.figures
     for _ in range(steps):
-        marks[1] += 1
+        marks[STEPS] += 1
         paid = refund(prices, slope)
         height = priced_optimum(search, prices) - paid
         is_summit = note_height(climb, min(height, best.cost[0]))
         if height >= best.cost[0] * (1 - TOLERANCE):
             break
-        if marks[1] == 1:
+        if marks[STEPS] == 1:
             offer(first, place, fetch, order, prices, best)
             continue
+        for i in range(len(picked)):
+            picked[i] *= 0.93
         for k in range(len(order) - 1):
+            picked[order[k]] += 1.0
             slope[cheapest_placeholder(place[order[k]], fetch[order[k + 1]], prices)] += 1.0
         steepness = dot(slope, slope) ** 0.5
-        if marks[1] % offer_every == 0 or not steepness:
+        if marks[STEPS] % offer_every == 0 or not steepness:
             offer(first, place, fetch, order, np.maximum(prices, 0.0), best)
         cutoff = best.cost[0] * (1 - TOLERANCE)
         if figures[HEIGHT] >= cutoff or not steepness:
             break
-        if is_summit and cutoff - height < marks[0] / 3 and moves.begin[-1] > _FEW_MOVES:
+        if is_summit and cutoff - height < marks[GAP] / 3 and moves.begin[-1] > _FEW_MOVES:
             drop_moves(moves, tables, cutoff + paid)
-            marks[0] = cutoff - height
+            marks[GAP] = cutoff - height
         if not figures[STRIDE]:
             figures[STRIDE] = min((cutoff - height) / steepness, 0.01 * abs(height))
         take_step(climb)
@@ -102,7 +109,7 @@ def raise_bound(search: Search, steps: int, offer_every: int) -> float:
 @kernel
 def search_orders(search: Search, nodes: int) -> bool:
     """Visit every order that could beat the best. Return False if `nodes` did not suffice."""
-    first, place, fetch, moves, (links, rest), climb, best, order, _ = search
+    first, place, fetch, moves, (links, rest), climb, best, order, _, _ = search
     begin, pick, target, _ = moves
     picks, m, prices = len(order) - 1, place.shape[1], np.maximum(climb.summit, 0.0)
     priced_optimum(search, prices)

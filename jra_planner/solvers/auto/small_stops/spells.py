@@ -12,6 +12,7 @@ from ...kernels.loading import run_kernels
 from ..climbing import TOLERANCE, outcome
 from .moves import graph_size
 from .search import new_search, raise_bound, search_orders
+from .splitting import split_stops
 
 # Steps to climb, then nodes to search. Most missions of the paper's size need only the first.
 _BRIEF = np.array([[14, 1_000], [20, 3_000], [60, 30_000]])
@@ -34,8 +35,10 @@ def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
             bound = solve_briefly(
                 legs.first, legs.place, legs.fetch, legs.stop, legs.item, *best, np.empty(0), _BRIEF
             )
-        elif 3 * work + legs.picks**2 * m < (budget.remaining() + 0.02) * _WORK_PER_SECOND:
-            bound = _solve_at_length(legs, best, work, budget)
+            if bound >= best.cost[0] * (1 - TOLERANCE) or not legs.has_choice:
+                return outcome(best, bound)
+        if 3 * work + legs.picks**2 * m < (budget.remaining() + 0.02) * _WORK_PER_SECOND:
+            bound = max(bound, _solve_at_length(legs, best, work, budget))
     return outcome(best, bound)
 
 
@@ -69,7 +72,7 @@ def _solve_at_length(legs: Legs, best: Best, work: float, budget: Budget) -> flo
             if search_orders(search, min(100 * steps, 5_000_000 // m)):
                 return best.cost.item()
             if steps > 2 * m and best.cost[0] - bound >= 0.8 * gap:
-                break
+                return split_stops(legs, search, bound, budget) if legs.has_choice else bound
             gap = best.cost[0] - bound
     return bound
 
