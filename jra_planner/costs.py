@@ -1,11 +1,12 @@
 """Turns a problem into the arrays that solvers see."""
 
+import functools
 import importlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain
-from typing import NamedTuple
+from itertools import chain, repeat
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -110,11 +111,10 @@ def build_legs(
     targets = [placeholder.pose for placeholder in placeholders]
     allowed = allowed_pairs(sightings, placeholders)
     if cost is None:
-        from scipy.spatial.distance import cdist  # Slow to import, and clients never need it.
-
-        points = _points([*poses, goal, *targets])
-        fetch = cdist(points[: len(poses) + 1], points[len(poses) + 1 :])
-        first = np.array([math.dist(start.position, pose.position) for pose in poses])
+        points, origin = [pose.position for pose in (*poses, goal, *targets)], start.position
+        table = np.fromiter(chain.from_iterable(points), np.float64, 3 * len(points)).reshape(-1, 3)
+        fetch = _distances()(table[: len(poses) + 1], table[len(poses) + 1 :])
+        first = np.fromiter(map(math.dist, repeat(origin), points), np.float64, len(poses))
         place = fetch[:-1].copy() if allowed is None else np.where(allowed, fetch[:-1], np.inf)
     else:
         first = np.array([leg_cost(start, pose, cost) for pose in poses])
@@ -166,12 +166,16 @@ def _legs(first: Vector, place: Matrix, fetch: Matrix, sightings: Sequence[Sight
     return Legs(first, place, fetch, stop, item, items)
 
 
-def _points(poses: Sequence[Pose]) -> Matrix:
-    coordinates = chain.from_iterable([pose.position for pose in poses])
-    return np.fromiter(coordinates, np.float64, 3 * len(poses)).reshape(-1, 3)
+@functools.cache
+def _distances() -> Callable[[Matrix, Matrix], Matrix]:
+    from scipy.spatial.distance import cdist  # Slow to import, and clients never need it.
+
+    return cast(Callable[[Matrix, Matrix], Matrix], cdist)
 
 
 def _numbered(keys: Sequence[object]) -> tuple[Indices, int]:
+    if len(set(keys)) == len(keys):
+        return np.arange(len(keys), dtype=np.int64), len(keys)
     numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(k, len(numbers)) for k in keys], np.int64), len(numbers)
 

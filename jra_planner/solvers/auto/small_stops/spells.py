@@ -14,8 +14,8 @@ from .moves import graph_size
 from .search import new_search, raise_bound, search_orders
 from .splitting import split_stops
 
-# Steps to climb, then nodes to search. Most missions of the paper's size need only the first.
-_BRIEF = np.array([[14, 1_000], [20, 3_000], [60, 30_000]])
+# Steps to climb, then nodes to search. Most missions of the paper's size need only the first two.
+_BRIEF = np.array([[9, 200], [12, 600], [15, 3_000], [60, 30_000]])
 _MOST_PAIRS = 6e7  # About 300 MB.
 # Work is in additions. A compiled kernel cannot be interrupted, so one call gets only so many.
 _WORK_OF_A_SPELL, _WORK_PER_SECOND = 2e7, 2e9
@@ -97,7 +97,7 @@ def solve_briefly(
     best = Best(order, via, cost)
     search, bound = new_search(first, place, fetch, stop, item, best, spells[:, 0].sum()), 0.0
     for k in range(len(spells)):
-        bound = raise_bound(search, spells[k, 0], 3 + k)
+        bound = raise_bound(search, spells[k, 0], 3 + k // 2)
         if bound >= cost[0] * (1 - TOLERANCE):
             break
         if spells[k, 1] and search_orders(search, spells[k, 1]):
