@@ -11,7 +11,7 @@ from .arm.arm import Arm
 from .costs import CostFunction, build_legs, leg_cost, sightings_of
 from .errors import InputError
 from .model import fields
-from .model.plan import PROOF_TOLERANCE, Plan, Status, Step
+from .model.plan import PROOF_TOLERANCE, Plan, Status, steps_from
 from .model.pose import Pose
 from .model.problem import Problem
 from .solvers import load_solver
@@ -108,17 +108,20 @@ def solve_within(
     choice = Choice(result.route, [((), ())] * legs.picks, total, result.bound)
     if task is not None:
         choice = task.choose(choice.route, choice.bound, solver)
-    steps = [
-        Step(sightings[i][0], sightings[i][1].id, placeholders[p].id, pick, place)
-        for i, p, pick, place in choice.steps()
-    ]
+    picked = [sightings[i] for i in choice.route.order.tolist()]
+    steps = steps_from(
+        [stop for stop, _ in picked],
+        [item.id for _, item in picked],
+        [placeholders[p].id for p in choice.route.via.tolist()],
+        *zip(*choice.joints, strict=True),
+    )
     return Plan(
         name=problem.name,
         status=status_of(solver, choice.cost, choice.bound),
         cost=choice.cost,
         lower_bound=choice.bound,
         solver=solver,
-        steps=tuple(steps),
+        steps=steps,
         reason=OVER_POSTURES if task else "",
         backend=result.backend,
         joint_names=names,

@@ -1,3 +1,4 @@
+import importlib
 import json
 from pathlib import Path
 
@@ -6,6 +7,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 import jra_planner
 from jra_planner.cli import main
+from jra_planner.solvers.kernels import loading
 
 BENCHMARKS = Path(__file__).resolve().parents[1] / "benchmarks"
 
@@ -20,9 +22,22 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-@pytest.fixture(scope="session", autouse=True)
+def pytest_configure(config):
+    config.addinivalue_line("markers", "needs_numba: about the compiler, or too slow without it")
+
+
+@pytest.fixture(scope="session")
 def compiled():
     jra_planner.warm_up()
+    return loading.is_compiled.is_set()
+
+
+@pytest.fixture(autouse=True)
+def skip_without_numba(request, compiled):
+    if not compiled and request.node.get_closest_marker("needs_numba"):
+        with pytest.raises(Exception):  # noqa: B017  # Any other cause is a fault of ours.
+            importlib.import_module("numba")
+        pytest.skip("numba does not load")
 
 
 @pytest.fixture(scope="session")

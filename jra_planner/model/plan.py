@@ -1,6 +1,8 @@
 """What the planner answers: ordered steps, their cost, and how much of it is proven."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import repeat
 from typing import Any, Literal, get_args
 
 from ..errors import InputError
@@ -153,6 +155,14 @@ class Plan:
             raise InputError(f"not a plan: {error} is missing") from None
         except TypeError:
             raise InputError(f"not a plan: {fields.shown(data)}") from None
+
+
+def steps_from(*columns: Sequence[Any]) -> tuple[Step, ...]:
+    """Steps from a column for each field. Their own constructor would take a fifth of a solve."""
+    steps = tuple(map(object.__new__, repeat(Step, len(columns[0]))))
+    for name, column in zip(Step.__slots__, columns, strict=True):
+        list(map(vars(Step)[name].__set__, steps, column))
+    return steps
 
 
 def _step_from_dict(data: Any) -> Step:

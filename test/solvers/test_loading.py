@@ -130,6 +130,8 @@ def test_after_warming_up_no_kernel_is_plain_and_none_is_compiled(monkeypatch):
             for count, expected in ((1, 9), (None, 99)):
                 mission = Mission(problem.placeholders[:count], expected_items=expected)
                 mission.add_stop(problem.stops[0][:12])
+    solve(random_problem(1, [3, 2]), "shaking")
+    solve(random_problem(1, [2] * 12, 3, twice=0.1), time_limit=1)
     assert not plain
     assert len(compiled) > 5
     assert {kernel: len(kernel.run.signatures) for kernel in compiled} == compiled

@@ -75,10 +75,10 @@ class Best(NamedTuple):
 
     @classmethod
     def empty(cls, picks: int) -> "Best":
-        return cls(np.empty(picks, np.int64), np.empty(picks, np.int64), np.full(1, np.inf))
+        return cls(np.empty(picks, np.int64), np.empty(picks, np.int64), np.array([np.inf]))
 
     def route(self) -> Route | None:
-        return Route(self.order, self.via) if self.cost[0] < np.inf else None
+        return Route(self.order, self.via) if self.cost.item() < np.inf else None
 
 
 @kernel

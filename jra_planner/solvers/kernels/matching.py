@@ -46,7 +46,7 @@ def shortage(legs: Legs, sightings: Sequence[Sighting], placeholders: Sequence[P
         return (
             f"{_counted(legs.picks, 'item')}, but only {_counted(len(placeholders), 'placeholder')}"
         )
-    if legs.place.max() < np.inf:
+    if legs.place.item(legs.place.argmax()) < np.inf:  # `max` has more overhead.
         return ""
     fits = item_fits(legs)
     partner = match(fits)

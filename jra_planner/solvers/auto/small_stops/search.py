@@ -64,11 +64,10 @@ def new_search(
     steps: int,
 ) -> Search:
     moves, climb = build_moves(survey(stop, item), item), new_climb(place.shape[1], steps)
+    tables = empty_tables(moves, first)
     order, marks = np.full(len(best.order) + 1, 0), np.zeros(2)
     marks[GAP], picked = np.inf, np.zeros(len(first))
-    return Search(
-        first, place, fetch, moves, empty_tables(moves, first), climb, best, order, picked, marks
-    )
+    return Search(first, place, fetch, moves, tables, climb, best, order, picked, marks)
 
 
 @kernel

@@ -35,7 +35,7 @@ def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
             bound = solve_briefly(
                 legs.first, legs.place, legs.fetch, legs.stop, legs.item, *best, np.empty(0), _BRIEF
             )
-            if bound >= best.cost[0] * (1 - TOLERANCE) or not legs.has_choice:
+            if not legs.has_choice or bound >= best.cost.item() * (1 - TOLERANCE):
                 return outcome(best, bound)
         if 3 * work + legs.picks**2 * m < (budget.remaining() + 0.02) * _WORK_PER_SECOND:
             bound = max(bound, _solve_at_length(legs, best, work, budget))
