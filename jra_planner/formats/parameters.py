@@ -28,7 +28,7 @@ CHANGEABLE: dict[str, tuple[Any, str]] = {
     "transform_timeout": (0.5, "Seconds to wait for tf2's transform into base_frame, up to 10."),
 }
 READ_ONLY: dict[str, tuple[Any, str]] = {
-    "base_frame": ("base_link", "The frame of all poses."),
+    "base_frame": ("base_link", "The frame of the tray and the plans."),
     "journal": ("", "The file that keeps the mission across restarts. Empty: none."),
     "cost_function": ("", "module:function, from two poses to a cost. Empty: distance."),
     **tray.PARAMETERS,
