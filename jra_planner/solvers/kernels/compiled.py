@@ -70,7 +70,7 @@ def lesser(a: float, b: float) -> float:
     return a if a < b else b
 
 
-def trailing_zeros(bits: int) -> int:
+def trailing_zeros(bits: int | np.int64) -> int:
     return int(bits & -bits).bit_length() - 1
 
 

@@ -73,7 +73,7 @@ def best_order(moves: Moves, tables: Tables, order: Indices) -> float:
         if best == np.inf:
             return best
         total = total if position else best
-        i, state = np.int64(pick[choice]), np.int64(target[choice])
+        i, state = int(pick[choice]), int(target[choice])
         order[position] = i
     return total
 

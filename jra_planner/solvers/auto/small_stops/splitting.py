@@ -45,12 +45,12 @@ def split_stops(legs: Legs, root: Search, bound: float, budget: Budget) -> float
         work += 1e6 + _SPELLS * _SPELL * (links * len(part.prices) + pairs)
         search = _search_of(part, legs, stop, item, best.cost.item())
         bound = max(part.bound, _bound_of(search, budget))
-        halves = _halves(search, item) if bound < search.best.cost[0] * (1 - TOLERANCE) else None
-        if halves == [] and not search_orders(search, 100_000):
-            settled = min(settled, bound)
-        for half in halves or ():
-            child = Part(bound, next(serial), part.sightings[half], search.climb.summit)
-            heapq.heappush(queue, child)
+        if bound < search.best.cost[0] * (1 - TOLERANCE):
+            for half in (halves := _halves(search, item)):
+                child = Part(bound, next(serial), part.sightings[half], search.climb.summit)
+                heapq.heappush(queue, child)
+            if not halves and not search_orders(search, 100_000):
+                settled = min(settled, bound)
         if search.best.cost[0] < best.cost[0]:
             best.order[:], best.via[:] = part.sightings[search.best.order], search.best.via
             best.cost[:] = search.best.cost
