@@ -37,7 +37,9 @@ def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
             )
             if not legs.has_choice or bound >= best.cost.item() * (1 - TOLERANCE):
                 return outcome(best, bound)
-        if 3 * work + legs.picks**2 * m < (budget.remaining() + 0.02) * _WORK_PER_SECOND:
+        # A fair result takes one assignment on a long mission, but many steps on a large graph.
+        fair = legs.picks**2 * m + 3 * links * m + 600 * pairs * legs.has_choice + 40 * pairs
+        if fair < (budget.remaining() + 0.02) * _WORK_PER_SECOND:
             bound = max(bound, _solve_at_length(legs, best, work, budget))
     return outcome(best, bound)
 
