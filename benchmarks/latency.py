@@ -1,6 +1,5 @@
-"""A stop through the real node, beside an empty service. Also start-up time and memory."""
+"""A stop through the real node, beside an empty service."""
 
-import os
 import subprocess
 import tempfile
 import time
@@ -9,10 +8,10 @@ from statistics import median
 from typing import Any
 
 import rclpy
-from common import memory, print_machine, timed
+from common import memory, print_machine
 from std_srvs.srv import Empty
 
-from jra_planner import msg, srv
+from jra_planner import msg, srv, warm_up
 from jra_planner._runtime.processes import start_python
 from jra_planner._runtime.share import SAMPLES
 from jra_planner.formats import read_problems
@@ -71,14 +70,9 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
     )
 
 
-def start_up(title: str) -> None:
-    seconds, node = timed(lambda: NodeProcess().__enter__())
-    print(f"Start-up, {title}: {seconds:.1f} s, peak {memory(node.process.pid, 'VmHWM'):.0f} MB")
-    node.close()
-
-
 def main() -> None:
     print_machine()
+    warm_up()
     stay_on_localhost()
     rclpy.init()
     with tempfile.TemporaryDirectory() as folder:
@@ -86,11 +80,6 @@ def main() -> None:
         measure("Forecast stops", forecast=True)
         measure("Reached, with a journal", forecast=False, journal=Path(folder, "journal"))
         measure("Reached, with look-ahead", forecast=False, expected_items=16)
-        os.environ["JRA_PLANNER_CACHE"] = folder
-        building = start_python("import jra_planner.msg")
-        print(f"Building the interfaces: {timed(building.wait)[0]:.0f} s")
-        start_up("cold")
-        start_up("cached")
 
 
 if __name__ == "__main__":

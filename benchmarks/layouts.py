@@ -69,7 +69,9 @@ def table_problem(seed: int, layout: str) -> Problem:
     return Problem([0, 0], _TRAY_BEHIND, stops, name=f"{layout}-draw-{seed}")
 
 
-def bench_problem(seed: int, items: int, stops: int, stride: float) -> Problem:
+def bench_problem(
+    seed: int, items: int, stops: int, stride: float, tray_x: float = -0.35
+) -> Problem:
     """The base moves along a bench by `stride` metres a stop, and sees 1 m of it from each."""
     rng = random.Random(seed)
     end = stride * (stops - 1) + 0.25
@@ -84,7 +86,7 @@ def bench_problem(seed: int, items: int, stops: int, stride: float) -> Problem:
     ]
     rows = math.ceil(items * 9 / 8 / 3)
     tray = [
-        {"position": [0.08 * (k % 3) - 0.43, 0.08 * (k // 3 - (rows - 1) / 2)]}
+        {"position": [tray_x + 0.08 * (k % 3 - 1), 0.08 * (k // 3 - (rows - 1) / 2)]}
         for k in range(3 * rows)
     ]
     return Problem([0, 0], tray, seen, name=f"bench-{seed}")
