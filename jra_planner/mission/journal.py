@@ -8,6 +8,7 @@ acknowledged, so an unfinished last line is the only damage that a crash can cau
 import contextlib
 import fcntl
 import json
+import math
 import os
 import zlib
 from collections.abc import Sequence
@@ -15,7 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import JournalError
-from ..model import limits
+from ..model import fields, limits
+from ..model.plan import Plan
 from ..model.problem import Placeholder
 from .migration import from_version_1
 from .records import state_from_dict, state_to_dict
@@ -95,6 +97,7 @@ class Journal:
             try:
                 last = from_version_1(records[-1]) if version == 1 else records[-1]
                 self.resumed = state_from_dict(last)
+                _check_numbers(self.resumed.plan)
                 self._last = _line(state_to_dict(self.resumed))
             except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
                 raise self._damaged(f"line {len(lines)} is not a mission ({error})") from error
@@ -178,6 +181,13 @@ class Journal:
 def _line(record: dict[str, Any]) -> bytes:
     text = json.dumps(record, separators=(",", ":"), allow_nan=False).encode()
     return b"%08x %s\n" % (zlib.crc32(text), text)
+
+
+def _check_numbers(plan: Plan | None) -> None:
+    """A resumed mission calculates with them."""
+    for number in (plan.cost, plan.lower_bound, plan.solve_time) if plan else ():
+        if number is not None and not (isinstance(number, int | float) and math.isfinite(number)):
+            raise ValueError(f"its plan has {fields.shown(number)} for a number")
 
 
 def _write_all(descriptor: int, content: bytes) -> None:

@@ -172,3 +172,16 @@ def test_damaged_journal_resumes_or_is_refused_untouched(tmp_path, name):
         for k in range(200 * ROUNDS)
     )
     outcomes(attempt, inputs, JournalError)
+
+
+@pytest.mark.parametrize(
+    ("line", "old", "new"),
+    [(0, b"[0.2,0.0,0.0]", b"[NaN,0,0]"), (-1, b'"cost":', b'"cost":[],"_":')],
+)
+def test_journal_faults_that_longer_runs_found(tmp_path, line, old, new):
+    lines = [entry[9:] for entry in (FIXTURES / "mission.journal").read_bytes().splitlines()]
+    tray = json.loads(lines[0])["tray"]["placeholders"]
+    lines[line] = lines[line].replace(old, new)
+    write(tmp_path / "journal", b"".join(b"%08x %s\n" % (zlib.crc32(x), x) for x in lines))
+    with pytest.raises(JournalError, match="is damaged"):
+        Mission(tray, journal=tmp_path / "journal")
