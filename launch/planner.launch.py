@@ -15,6 +15,7 @@ from jra_planner.errors import InputError
 from jra_planner.formats.config import NODE, values_for
 from jra_planner.formats.context import Context
 from jra_planner.formats.parameter_files import Sections
+from jra_planner.formats.tray_source import LAUNCH_SECTION
 from launch import LaunchContext, LaunchDescription
 
 FLAGS = dict.fromkeys(("true", "1", "yes", "on"), True)
@@ -77,7 +78,7 @@ def file_of(overrides: dict[str, object]) -> str:
     with NamedTemporaryFile(
         "w", encoding="utf-8", prefix="arguments_", dir=launch_config.log_dir, delete=False
     ) as file:
-        json.dump({"/**/**": {"ros__parameters": overrides}}, file, ensure_ascii=False)
+        json.dump({LAUNCH_SECTION: {"ros__parameters": overrides}}, file, ensure_ascii=False)
     return file.name
 
 

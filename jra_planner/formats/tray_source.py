@@ -10,6 +10,8 @@ from .config import NODE, holds_tray, sections_with_tray
 from .context import Context
 from .parameter_files import COMMAND_LINE, Sections, matches, parameter_arguments
 
+LAUNCH_SECTION = "/**/**"  # Where our launch file writes its arguments. No user edits that file.
+
 
 def tray_sources(
     node: str, given: Mapping[str, Any], arguments: Sequence[str], warn: Callable[[str], object]
@@ -35,7 +37,8 @@ def tray_sources(
                 "If that tray is another node's, give this node its own."
             )
     files = [str(entry) for entry in parameter_arguments(arguments) if isinstance(entry, Path)]
-    if files:
+    launch_files = {entry.source for entry in sections.by_name.get(LAUNCH_SECTION, {}).values()}
+    if files := [file for file in files if file not in launch_files] or files:
         warn(
             f"There is no tray for {node} in {fields.listed(files)}, so the default tray is used. "
             "If a parent launch file passed on its own params_file, set planner_params_file."
