@@ -99,7 +99,7 @@ def test_assignment_equals_scipys(seed):
 
 
 @given(seeds)
-def test_simplex_equals_scipys_before_and_after_refactoring(seed):
+def test_simplex_equals_scipys_from_the_slack_basis_and_from_its_own(seed):
     rng = np.random.default_rng(seed)
     matrix, prices = rng.random((8, 20)) < 0.25, rng.random(20) - 0.3
     low = rng.integers(0, 3, 8).astype(float)
@@ -113,7 +113,6 @@ def test_simplex_equals_scipys_before_and_after_refactoring(seed):
         status, objective = program.solve(100.0, Budget())
         assert status == (SOLVED if expected.success else CUT_OFF)
         assert objective == pytest.approx(expected.fun) if expected.success else objective > 99.9
-        program.refactor(Budget())
 
 
 @settings(max_examples=250)

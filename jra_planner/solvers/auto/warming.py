@@ -7,13 +7,10 @@ from .. import shaking
 from ..contract import Budget
 from ..greedy import nearest_route
 from ..kernels.assignment import Best, assign_rows
-from .branch_and_cut.blossoms import find_blossoms
 from .branch_and_cut.incumbent import Incumbent
-from .branch_and_cut.links import build_model
-from .branch_and_cut.rounding import round_to_order
-from .branch_and_cut.support import Support
+from .branch_and_cut.links import all_pairs, build_model
+from .branch_and_cut.population import POOLS, Population
 from .branch_and_cut.tree import branch_and_cut
-from .lp.simplex import LinearProgram
 from .one_stop import solve_one_stop
 from .small_stops.search import new_search, raise_bound, search_orders
 from .small_stops.spells import solve_small_stops
@@ -39,21 +36,14 @@ def warm_routes() -> None:
     """The part of `warm_branch_and_cut` that a second process can take off it."""
     legs = _example(16)
     model = build_model(legs)
-    duals, nothing = np.zeros(len(model.low)), np.zeros(0, np.int64)
-    order = round_to_order(model, Support(nothing, nothing, np.zeros(0), np.ones(16)), duals)
-    Incumbent(legs, model, None, Budget()).offer_order(order, duals)
+    duals, (tails, heads) = np.zeros(len(model.low)), all_pairs(model)
+    population = Population(model, duals, (tails[:9], heads[:9], np.arange(9.0)), Budget())
+    population.advance(POOLS[0] + 1, Incumbent(legs, model, None, Budget()))
 
 
 def warm_branch_and_cut() -> None:
     legs = _example(16)
     branch_and_cut(legs, nearest_route(legs), 0.0, Budget())
-    # These two run only now and then.
-    find_blossoms(Support(np.arange(2), np.arange(1, 3), np.full(2, 0.5), np.ones(2)))
-    program = LinearProgram(np.ones(1), np.ones(1), np.ones(1))
-    program.add_columns(np.ones(1))
-    program.set_matrix(np.arange(2), np.arange(1))
-    program.solve(9.0, Budget())
-    program.refactor(Budget())
 
 
 def _example(size: int) -> Legs:

@@ -1,67 +1,60 @@
-"""Chooses the pair to branch on, by trying both branches of a few pairs for a few pivots.
+"""Chooses the flow to branch on, by trying both branches of a few flows for a few pivots."""
 
-The two branches are tried on two cores. Neither sees the other, so timing cannot change the choice.
-"""
+import copy
+from typing import NamedTuple
 
 import numpy as np
 
-from ...contract import Budget
-from ...kernels.compiled import on_second_core
-from .extra_rows import Pair
+from ....costs import Vector
+from .extra_rows import ExtraRows
+from .flows import PAIR, FlowFinder
+from .links import Model
 from .relaxation import Relaxation
 from .support import Support
 
-CANDIDATES = 8
-PROBE_PIVOTS = 30
-TRUSTED_AFTER = 2  # Probes of a pair, after which its record stands in for another.
-PARALLEL_FROM = 400  # Rows; below this a probe is quicker than a handover between threads.
+CANDIDATES = 6
+PROBE_PIVOTS = 40
+WIDE = 2.0  # What an untried flow is expected to gain if it is wider than a pair, against a pair.
+
+
+class Choice(NamedTuple):
+    flow: ExtraRows
+    gains: Vector  # As probed: without the flow, and with it.
 
 
 class Brancher:
-    def __init__(self, relaxation: Relaxation, budget: Budget) -> None:
-        self._relaxation, self._budget = relaxation, budget
-        # For each probe of a pair, the gain of each branch per unit of change in its flow.
-        self._record: dict[Pair, list[tuple[float, float]]] = {}
-        self._merit: dict[Pair, float] = {}  # The geometric mean of the two mean gains.
+    def __init__(self, model: Model) -> None:
+        self._finder = FlowFinder(model)
+        # By the name of a flow: the geometric mean of its gains, per unit of change.
+        self._merits: dict[tuple[int, ...], float] = {}
+        self._news: dict[tuple[int, ...], float] = {}
+
+    def fork(self) -> "Brancher":
+        """One that knows as much, and that may choose on another thread."""
+        twin = copy.copy(self)
+        twin._news = {}
+        return twin
+
+    def learn(self, fork: "Brancher") -> None:
+        old = self._merits
+        self._merits = old | {name: (m + old.get(name, m)) / 2 for name, m in fork._news.items()}
 
     def choose(
-        self, support: Support, decisions: dict[Pair, int], bound: float, cutoff: float
-    ) -> Pair | None:
-        passed_over = {
-            (s, s): 1 - share for s, share in enumerate(support.picked.tolist()) if share < 1
-        }
-        linked = {
-            (i, j): flow for i, j, flow in zip(*(a.tolist() for a in support[:3]), strict=True)
-        }
-        flows = {
-            pair: flow
-            for pair, flow in (passed_over | linked).items()
-            if 1e-6 < flow < 1 - 1e-6 and pair not in decisions
-        }
-        untried = sum(self._merit.values()) / len(self._merit) if self._merit else 1.0
-        scores = {
-            pair: (flow * (1 - flow)) ** 0.5 * self._merit.get(pair, untried)
-            for pair, flow in flows.items()
-        }
-        candidates = sorted(scores, key=lambda pair: -scores[pair])[:CANDIDATES]
-        doubtful = [pair for pair in candidates if len(self._record.get(pair, ())) < TRUSTED_AFTER]
-        if len(candidates) > 1 and doubtful:
-            for pair, *objectives in zip(doubtful, *self._probe(doubtful, cutoff), strict=False):
-                down, up = (max(min(objective, cutoff) - bound, 1e-6) for objective in objectives)
-                scores[pair] = (down * up) ** 0.5
-                self._record.setdefault(pair, []).append(
-                    (down / flows[pair], up / (1 - flows[pair]))
-                )
-                self._merit[pair] = float(np.mean(self._record[pair], axis=0).prod() ** 0.5)
-        return max(candidates, key=scores.__getitem__, default=None)
-
-    def _probe(self, pairs: list[Pair], cutoff: float) -> list[list[float]]:
-        rows, program = self._relaxation.add_pairs(pairs), self._relaxation.program
-
-        def probe(value: int) -> list[float]:
-            return program.probe(rows, value, cutoff, PROBE_PIVOTS, self._budget)
-
-        if program.rows < PARALLEL_FROM:
-            return [probe(0), probe(1)]
-        up = on_second_core(probe, 1)
-        return [probe(0), up.result()]
+        self, relaxation: Relaxation, support: Support, bound: float, cutoff: float
+    ) -> Choice | None:
+        flows = self._finder.fractional(support)
+        if not len(flows.values):
+            return None
+        names = [tuple(name) for name in flows.names.tolist()]
+        spreads = np.sqrt(flows.values * (1 - flows.values))
+        usual = sum(self._merits.values()) / len(self._merits) if self._merits else 1.0
+        merits = [
+            self._merits.get(name, usual * (1 if name[0] == PAIR else WIDE)) for name in names
+        ]
+        tried = np.argsort(-spreads * merits, kind="stable")[:CANDIDATES]
+        rows = ExtraRows.of_flows(flows.tails[tried], flows.heads[tried])
+        gains = np.minimum(relaxation.probe(rows, cutoff, PROBE_PIVOTS), cutoff) - bound
+        scores = np.sqrt(np.maximum(gains, 1e-6).prod(axis=1))
+        self._news.update((names[k], s / spreads[k]) for k, s in zip(tried, scores, strict=True))
+        best = scores.argmax()
+        return Choice(rows.only(np.arange(len(tried)) == best), gains[best])

@@ -5,9 +5,11 @@ import numpy as np
 from ....costs import Indices, Legs, Route, Vector
 from ...contract import Budget
 from ...kernels.assignment import assign_rows
+from ...scaling import RESCALE
 from . import local_search
 from .links import Model
 
+TOLERANCE = 3e-7
 _WORTHWHILE = 2e-4  # The gain for which a round of polishing earns another.
 _KICK_SPELL = 300  # Kicks between looks at the clock.
 
@@ -18,6 +20,16 @@ class Incumbent:
         self.route = route
         self.cost = np.inf if route is None else legs.cost(route)
         self._seed = 1
+
+    @property
+    def cutoff(self) -> float:
+        """The bound from which a node is of no interest."""
+        return min(self.cost * (1 - TOLERANCE), self._model.picks + 1.0)
+
+    @property
+    def is_at_scale(self) -> bool:
+        """False once the route is so short that the search must start over at a finer scale."""
+        return self.cost >= RESCALE * self._model.picks
 
     def offer(self, route: Route | None) -> None:
         if route is not None and (cost := self._legs.cost(route)) < self.cost:
@@ -30,6 +42,13 @@ class Incumbent:
         if route is not None and self._legs.first[order[0]] < np.inf:
             self._polish(route, prices, 0)
 
+    def draft(self, order: Indices, duals: Vector) -> Route | None:
+        """A fair route near this order, for little work. It is not kept."""
+        route = self._assign(order, -duals[: self._legs.place.shape[1]])
+        if route is None or self._legs.first[order[0]] == np.inf:
+            return route
+        return self._reorder(route, duals, 0)
+
     def improve(self, duals: Vector, kicks: int = 0) -> None:
         if self.route is not None:
             prices = -duals[: self._legs.place.shape[1]]
@@ -40,20 +59,22 @@ class Incumbent:
         self.offer(route)
         cost, duals = self._legs.cost(route), -prices
         while not self._budget.spent():
-            tour = np.concatenate([[0], np.column_stack(route).ravel(), [len(self._legs.first)]])
-            self._seed = self._seed * 16807 % 2147483647
             spell = min(kicks, _KICK_SPELL)
-            while not local_search.search(self._model, tour, duals, spell, self._seed):
-                if self._budget.spent():
-                    break
-            kicks -= spell
-            order, via = tour[1:-1:2].copy(), tour[2::2].copy()
-            moved = (order != route.order).any()
-            route = (self._assign(order, prices) if moved else None) or Route(order, via)
+            found, kicks = self._reorder(route, duals, spell), kicks - spell
+            moved = (found.order != route.order).any()
+            route = (self._assign(found.order, prices) if moved else None) or found
             self.offer(route)
             before, cost = cost, self._legs.cost(route)
             if not kicks and cost >= before * (1 - _WORTHWHILE):
                 break
+
+    def _reorder(self, route: Route, duals: Vector, kicks: int) -> Route:
+        tour = np.concatenate([[0], np.column_stack(route).ravel(), [len(self._legs.first)]])
+        self._seed = self._seed * 16807 % 2147483647
+        while not local_search.search(self._model, tour, duals, kicks, self._seed):
+            if self._budget.spent():
+                break
+        return Route(tour[1:-1:2].copy(), tour[2::2].copy())
 
     def _assign(self, order: Indices, prices: Vector) -> Route | None:
         """The best placeholders for an order. None if there are none, or time runs out.

@@ -14,7 +14,7 @@ Where both directions of each link within a stop cost the same, the model is und
 tail < head, entering and leaving share one row, and one more row crosses each stop boundary once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,19 +22,21 @@ from numpy.typing import NDArray
 from ....costs import Indices, Legs, Matrix, Vector
 from ...kernels.compiled import inner_kernel, kernel, lesser, trailing_zeros
 
-TAIL, HEAD = -32_000, -32_001  # The roles in a row that counts one direction of a pair.
+ABSENT, BEYOND, TAIL, HEAD = range(-32_000, -32_004, -1)  # Roles in a set.
 
 
 class Sets(NamedTuple):
     """Further rows, one for each set of nodes. Set k has the k-th row after the model's.
 
-    A row counts the links within its handle, and those along its teeth. A tooth joins a node of
-    the handle, whose role is t > 0, to the node outside with role -t. A set with an anchor also
-    counts its other sightings that are passed over, so it needs a way in if the anchor is picked.
+    A row counts the links within its handle, whose nodes have roles from 0 up, those between the
+    handle and the nodes BEYOND it, and those along its teeth. A tooth joins the node with role
+    t > 0 to the one with role -t. A row without a handle counts the links from a TAIL to a HEAD.
+    A set with an anchor also counts its other sightings that are passed over, so it needs a way
+    in if the anchor is picked.
     """
 
     members: NDArray[np.uint32]  # [node, word]: bits of the sets that hold the node.
-    roles: NDArray[np.int16]  # [node, set]
+    roles: NDArray[np.int16]  # [set, node]
     anchors: Indices  # -1 for none.
 
 
@@ -135,9 +137,10 @@ def _is_symmetric(legs: Legs, edges: Indices) -> bool:
 @inner_kernel
 def counts(role: int, other_role: int) -> bool:
     """Whether a set's row counts the link between two of its members."""
-    return (
-        min(role, other_role) >= 0 or role == -other_role or (role == TAIL and other_role == HEAD)
-    )
+    low, high = min(role, other_role), max(role, other_role)
+    if high >= 0:
+        return low >= 0 or low == -high or low == BEYOND
+    return role == TAIL and other_role == HEAD
 
 
 @kernel
@@ -161,11 +164,11 @@ def column_ones(model: Model, sets: Sets, columns: Indices) -> tuple[Indices, In
             elif model.stop[i] != model.stop[j]:
                 other = model.cross_row[i]
             for word in range(members.shape[1]):
-                shared = np.int64(members[i, word] & members[j, word])
+                shared: Any = np.int64(members[i, word] & members[j, word])
                 while shared:
                     k = 32 * word + trailing_zeros(shared)
                     shared &= shared - 1
-                    if counts(roles[i, k], roles[j, k]) if i != j else -1 != anchors[k] != i:
+                    if counts(roles[k, i], roles[k, j]) if i != j else -1 != anchors[k] != i:
                         ones[count] = base + k
                         count += 1
         for row in (extra, other):
@@ -187,11 +190,11 @@ def pair_duals(model: Model, sets: Sets, tails: Indices, heads: Indices, duals: 
         if model.stop[i] != model.stop[j] and model.cross_row[i] >= 0:
             total += duals[model.cross_row[i]]
         for word in range(members.shape[1]):
-            shared = np.int64(members[i, word] & members[j, word])
+            shared: Any = np.int64(members[i, word] & members[j, word])
             while shared:
                 s = 32 * word + trailing_zeros(shared)
                 shared &= shared - 1
-                if counts(roles[i, s], roles[j, s]):
+                if counts(roles[s, i], roles[s, j]):
                     total += duals[base + s]
         shares[k] = total
     return shares

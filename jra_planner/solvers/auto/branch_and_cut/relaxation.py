@@ -5,21 +5,24 @@ costs of its columns. It uses at most one link of each pair, so the negative one
 Every bound comes from that sum, which makes it immune to rounding inside the simplex.
 """
 
+import copy
+
 import numpy as np
 
-from ....costs import Indices, Route, Vector
+from ....costs import Indices, Mask, Matrix, Route, Vector
 from ...contract import Budget
 from ...kernels.min_cuts import violated_sets
 from ..lp.pivoting import SOLVED
 from ..lp.simplex import LinearProgram
 from . import links
 from .blossoms import find_blossoms
-from .extra_rows import ExtraRows, NewRows, Pair
+from .extra_rows import ExtraRows
 from .links import Model
 from .support import Support
 
 LINKS_PER_PAIR = 3  # The most that one round of pricing adds.
 LINKS_KEPT = 10  # For each node.
+MAX_IDLE = 5  # Solves for which a row may be slack before it is dropped.
 _PRICING_SPELL = 20_000_000  # Links priced between looks at the clock.
 
 
@@ -28,12 +31,12 @@ class Relaxation:
         n, m = model.place.shape
         self.model, self._budget, self._nodes = model, budget, n + 2
         self.program = LinearProgram(model.low, model.high, duals)
-        self._rows = ExtraRows(self.program, self._nodes, model.directed)
+        self._rows = ExtraRows.of_flows(*np.zeros((2, 0, self._nodes), np.bool_))
+        self._sets = self._rows.sets()
+        self._idle = np.zeros(0)  # For each extra row; minus infinity once it is branched on.
         self._tails, self._heads = links.all_pairs(model)
         # As of the last `price`: each pair's least reduced cost, and the duals its links share.
         self._pair_costs, self._shares = np.zeros((2, len(self._tails)))
-        self._root: tuple[float, Vector] | None = None
-        self._random = np.random.default_rng(0)
         spare = range(m if m > model.picks else 0)
         optional = np.flatnonzero(links.optional_sightings(model))
         idle = [*((s, s, -1) for s in optional), *((-1, -1, p) for p in spare)]
@@ -44,30 +47,44 @@ class Relaxation:
             path = np.concatenate([[n + 1], route.order, [n]])
             self._add_columns(np.column_stack([path[:-1], path[1:], np.append(-1, route.via)]))
 
+    @property
+    def size(self) -> int:
+        """Roughly the bytes that a copy keeps alive."""
+        return 2 * self._tails.nbytes + 3 * self._columns.nbytes + self._rows.roles.nbytes
+
+    def copy(self) -> "Relaxation":
+        """One that changes on its own. Only the program changes its arrays in place."""
+        twin = copy.copy(self)
+        twin.program, twin._pair_costs, twin._shares = self.program.copy(), *np.zeros((2, 0))
+        return twin
+
     def price(self) -> float:
         """The bound at the program's duals; minus infinity if time runs out first."""
         model, duals = self.model, self.program.duals
         spell = _PRICING_SPELL // model.place.shape[1]
-        self._shares = links.pair_duals(model, self._rows.sets, self._tails, self._heads, duals)
+        self._shares = links.pair_duals(model, self._sets, self._tails, self._heads, duals)
+        self._pair_costs = -self._shares
         for k in range(0, len(self._tails), spell):
             if self._budget.spent():
                 return -np.inf
             ends = self._tails[k : k + spell], self._heads[k : k + spell]
-            self._pair_costs[k : k + spell] = links.cheapest_of_pairs(model, *ends, duals)
-        self._pair_costs -= self._shares
+            self._pair_costs[k : k + spell] += links.cheapest_of_pairs(model, *ends, duals)
         bound = self.program.dual_objective() + np.minimum(self._pair_costs, 0.0).sum()
         if len(self._idle_columns):
-            start, ones = links.column_ones(model, self._rows.sets, self._idle_columns)
+            start, ones = links.column_ones(model, self._sets, self._idle_columns)
             bound -= np.maximum(np.add.reduceat(duals[ones], start[:-1]), 0.0).sum()
         return float(bound - 1e-13 * np.abs(duals).sum())  # Allows for rounding in these sums.
+
+    def cheapest_pairs(self, count: int) -> tuple[Indices, Indices, Vector]:
+        """After `price`: their tails, heads and reduced costs."""
+        pairs = self._cheapest(count)
+        return self._tails[pairs], self._heads[pairs], self._pair_costs[pairs]
 
     def add_links(self, per_item: int) -> bool:
         """After `price`: add the links of lowest reduced cost. Return whether any gains."""
         model, count = self.model, per_item * len(self.model.first)
         self._drop_links()
-        pairs = np.flatnonzero(self._pair_costs < np.inf)
-        if len(pairs) > count:
-            pairs = pairs[np.argpartition(self._pair_costs[pairs], count)[:count]]
+        pairs = self._cheapest(count)
         ceiling = self._pair_costs[pairs].max(initial=0.0) + 1e-9
         columns, margins = links.best_links(
             *(model, self._tails[pairs], self._heads[pairs], self.program.duals),
@@ -81,43 +98,62 @@ class Relaxation:
 
     def add_cuts(self, support: Support) -> bool:
         """Add cuts that `support` violates. Return whether there were any."""
-        rows = NewRows.of_subtours(
+        rows = ExtraRows.of_subtours(
             *violated_sets(self.model.stop, *support[:3], 2 * support.picked)
         )
-        if not len(rows.limits):
-            rows = find_blossoms(support)
+        rows = rows.joined(find_blossoms(self.model.stop, support))
         if len(rows.limits):
-            self._rebuild(self._rows.add(rows))
+            self.add_rows(rows)
         return bool(len(rows.limits))
 
-    def add_pairs(self, pairs: list[Pair]) -> list[int]:
-        """The rows that count the links of these pairs."""
-        if (rows := self._rows.add_pairs(pairs)) is not None:
-            self._rebuild(rows)
-        return [self._rows.row_of(pair) for pair in pairs]
+    def add_rows(self, rows: ExtraRows) -> None:
+        """They become the last rows of the program."""
+        if (self._idle > MAX_IDLE).any():
+            self._keep_rows((self._idle <= MAX_IDLE) | ~self._slack())
+        self.program.add_rows(rows.limits)
+        self._rows = self._rows.joined(rows)
+        self._idle = np.concatenate([self._idle, np.zeros(len(rows.limits))])
+        self._sets = self._rows.sets()
 
-    def decide(self, decisions: dict[Pair, int]) -> None:
-        self.add_pairs(list(decisions))
-        self._rows.decide(decisions)
+    def decide(self, flow: ExtraRows, is_used: int) -> None:
+        self.add_rows(flow)
+        self.program.set_range(self.program.rows - 1, is_used, is_used * flow.limits[0])
+        self._idle[-1] = -np.inf
+
+    def probe(self, flows: ExtraRows, cutoff: float, pivots: int) -> Matrix:
+        """[flow, is_used]: the objective a few pivots after that decision."""
+        trial = self.copy()
+        trial.add_rows(flows)
+        program = trial._complete_program()
+        rows = enumerate(flows.limits.tolist(), program.rows - len(flows.limits))
+        ranges = [(row, is_used, is_used * limit) for row, limit in rows for is_used in (0, 1)]
+        return np.reshape(program.probe(ranges, cutoff, pivots, self._budget), (-1, 2))
 
     def solve(self, cutoff: float) -> tuple[float, Support | None]:
         """The objective over the links at hand, and the solution if it is below `cutoff`."""
-        status, objective = self.program.solve(cutoff, self._budget)
-        self._rows.age()
+        status, objective = self._complete_program().solve(cutoff, self._budget)
+        self._idle = np.where(self._slack() | (self._idle < 0), self._idle + 1, 0.0)
         return objective, self._support() if status == SOLVED else None
 
-    def remember_root(self, bound: float) -> None:
-        """After `price`, with nothing decided: keep the reduced costs for `eliminate`."""
-        self._root = bound, self._pair_costs.copy()
+    def eliminate(self, room: float) -> None:
+        """After `price`: forget the pairs that would add `room` or more to its bound."""
+        live = self._pair_costs < room
+        self._tails, self._heads = self._tails[live], self._heads[live]
+        self._pair_costs, self._shares = self._pair_costs[live], self._shares[live]
 
-    def eliminate(self, cutoff: float) -> None:
-        """Forget the pairs that no route below `cutoff` can use."""
-        if self._root is not None:
-            bound, costs = self._root
-            live = bound + costs < cutoff
-            self._root = bound, costs[live]
-            self._tails, self._heads = self._tails[live], self._heads[live]
-            self._pair_costs, self._shares = self._pair_costs[live], self._shares[live]
+    def _cheapest(self, count: int) -> Indices:
+        pairs = np.flatnonzero(self._pair_costs < np.inf)
+        if len(pairs) > count:
+            pairs = pairs[np.argpartition(self._pair_costs[pairs], count)[:count]]
+        return pairs
+
+    def _slack(self) -> Mask:
+        return self.program.basic()[0][len(self.model.low) :]
+
+    def _keep_rows(self, keep: Mask) -> None:
+        rows = np.concatenate([np.ones(len(self.model.low), np.bool_), keep])
+        self.program.keep(rows, np.ones(len(self._columns), np.bool_))
+        self._rows, self._idle = self._rows.only(keep), self._idle[keep]
 
     def _support(self) -> Support:
         used = np.flatnonzero(self.program.values > 1e-7)
@@ -142,9 +178,9 @@ class Relaxation:
         costs[opening] = model.first[heads[opening]]
         costs[link] = model.place[tails[link], vias[link]] + model.fetch[heads[link], vias[link]]
         # A tiny discount breaks the ties on which the simplex would stall.
-        self.program.add_columns(costs - self._random.uniform(5e-9, 3e-8, len(costs)))
+        scatter = np.sin(self._keys(columns)) * 1e5 % 1.0
+        self.program.add_columns(costs - 5e-9 - 2.5e-8 * scatter)
         self._columns = np.concatenate([self._columns, columns])
-        self._rebuild()
 
     def _drop_links(self) -> None:
         """Keep the program small. Pricing brings a link back if it is needed after all."""
@@ -155,9 +191,10 @@ class Relaxation:
                 reduced <= max(np.partition(reduced, count)[count], 1e-7)
             ) | self.program.basic()[1]
             keep[: len(self._idle_columns)] = True
-            self.program.keep_columns(keep)
+            self.program.keep(np.ones(self.program.rows, np.bool_), keep)
             self._columns = self._columns[keep]
 
-    def _rebuild(self, new_rows: Indices | None = None) -> None:
-        matrix = links.column_ones(self.model, self._rows.sets, self._columns)
-        self.program.set_matrix(*matrix, new_rows)
+    def _complete_program(self) -> LinearProgram:
+        if not self.program.has_matrix:
+            self.program.set_matrix(*links.column_ones(self.model, self._sets, self._columns))
+        return self.program

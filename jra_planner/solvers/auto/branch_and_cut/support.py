@@ -15,12 +15,25 @@ class Support(NamedTuple):
 
     def merged(self) -> "Support":
         """With each pair listed once."""
-        nodes = len(self.picked) + 2
-        keys, which = np.unique(self.tails * nodes + self.heads, return_inverse=True)
-        values = np.bincount(which, self.values).astype(np.float64)
-        return Support(keys // nodes, keys % nodes, values, self.picked)
+        return Support(*_summed(*self[:3], len(self.picked) + 2), self.picked)
 
-    def undirected(self) -> "Support":
-        """With both directions of a pair added up, and the smaller node as its tail."""
-        ends = np.minimum(self.tails, self.heads), np.maximum(self.tails, self.heads)
-        return Support(*ends, self.values, self.picked).merged()
+    def by_stop(self, stop: Indices) -> tuple[Indices, Indices, Vector]:
+        """Each stop as an undirected graph of its own, with the smaller node of a pair first.
+
+        For stop k, node n + 2k stands for all that comes before, and the next for all after.
+        """
+        n, within = len(self.picked), stop[self.tails] == stop[self.heads]
+        enters, leaves = ~within & (self.heads < n), ~within & (self.tails < n)
+        entries, exits = self.heads[enters], self.tails[leaves]
+        lows = np.concatenate([np.minimum(self.tails, self.heads)[within], entries, exits])
+        doors = n + 2 * stop[entries], n + 2 * stop[exits] + 1
+        highs = np.concatenate([np.maximum(self.tails, self.heads)[within], *doors])
+        values = np.concatenate([self.values[within], self.values[enters], self.values[leaves]])
+        return _summed(lows, highs, values, n + 2 * stop[n])
+
+
+def _summed(
+    tails: Indices, heads: Indices, values: Vector, nodes: int
+) -> tuple[Indices, Indices, Vector]:
+    keys, which = np.unique(tails * nodes + heads, return_inverse=True)
+    return keys // nodes, keys % nodes, np.bincount(which, values).astype(np.float64)

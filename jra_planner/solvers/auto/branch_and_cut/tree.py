@@ -1,36 +1,43 @@
 """The exact method for any shape: branch, cut and price on the link model.
 
-It branches on whether one item follows another, or a sighting is passed over. Once those are whole
-the order is known, and one assignment problem finds the best placeholders for it.
+Every route lies in a node that waits, is at work or is settled, so the least of their bounds is a
+bound. Branching ends, at the latest, when it is known which item follows which. Then one
+assignment problem finds the best placeholders for that order.
 """
 
+import copy
 import heapq
+import threading
+from collections import deque
+from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
 from ....costs import Legs, Route, Vector
 from ...contract import Budget, Result
 from ...kernels.compiled import Interrupted, on_second_core
-from ...scaling import RESCALE, at_unit_scale
+from ...scaling import at_unit_scale
 from .ascent import ascend
 from .branching import Brancher
-from .extra_rows import Pair
 from .incumbent import Incumbent
 from .links import build_model
+from .node import Node
+from .population import Population, can_evolve
 from .relaxation import Relaxation
-from .rounding import round_to_order
-from .support import Support
+from .workers import Workers
 
-TOLERANCE = 3e-7
-MAX_ROWS = 4_600  # Past this the basis inverse takes too much memory, and nothing is proven.
-LARGE = 150  # Items, from which routes are worth extra polish, partly on a second core.
+MAX_ROWS = 4_600  # Past this the factors' table takes too much memory, and nothing is proven.
+LARGE = 150  # Items, from which routes are worth extra polish.
+PARALLEL_FROM = 60  # Items; with fewer, a node's time goes to Python, which has one core.
 KICKS = 5  # For each item, given to the best route after the root of a large problem.
-FIRST_LINKS, LATER_LINKS = 10, 3  # For each item, in one round of pricing.
-TAILING_OFF = 0.1  # Branch once three rounds of cuts close less than this share of the gap.
-
-Node = tuple[float, int, dict[Pair, int]]  # Bound, tie-break, decisions.
+FIRST_LINKS = 10  # For each item.
+FOUNDING_PAIRS = 8  # For each item, from which evolution draws its first routes.
+FIRST_STEPS, LATER_STEPS = 30, 20  # Of evolution: about as long as the root, and as three nodes.
+MEMORY = 200e6  # Bytes of waiting nodes, past which the search goes depth first.
 
 
 def branch_and_cut(legs: Legs, route: Route | None, bound: float, budget: Budget) -> Result:
@@ -45,32 +52,49 @@ def branch_and_cut(legs: Legs, route: Route | None, bound: float, budget: Budget
     return Result(result.route, max(bound, result.bound))
 
 
+class Task(NamedTuple):
+    node: Node | None  # None for a spell of evolution.
+    best: Incumbent  # The task's own copy.
+    finish: Callable[[], None]  # Waits for the task, and takes its results.
+
+
 class Tree:
     """Costs are scaled so that some route costs `picks` or less, if there is any."""
 
     def __init__(self, legs: Legs, route: Route | None, bound: float, budget: Budget) -> None:
-        self._model, self._budget = build_model(legs), budget
-        self._best = Incumbent(legs, self._model, route, budget)
-        self._queue: list[Node] = [(bound, 0, {})]
+        self._model, self._has_ended = build_model(legs), threading.Event()
+        self._budget = budget.until(self._has_ended)
+        self._best = Incumbent(legs, self._model, route, self._budget)
+        self._brancher = Brancher(self._model)
+        self._workers = Workers(legs.picks >= PARALLEL_FROM)
+        self._unsplit = bound  # The bound, until the root has given way to its children.
+        self._queue: list[tuple[float, int, Node]] = []  # A heap, the least bound first.
+        self._stack: list[Node] = []  # These go before the queue.
+        self._tasks: deque[Task] = deque()
         self._settled = np.inf  # The least bound of any node that is finished with.
-        self._current = np.inf  # The bound of the node at hand.
-
-    @property
-    def _cutoff(self) -> float:
-        return min(self._best.cost * (1 - TOLERANCE), self._model.picks + 1.0)
-
-    def _goes_on(self) -> bool:
-        return self._best.cost >= RESCALE * self._model.picks and not self._budget.spent()
+        self._serial = count()
 
     def search(self) -> Result:
-        with suppress(Interrupted):
-            duals = self._begin()
-            if len(self._model.low) > MAX_ROWS:
-                self._best.improve(duals, KICKS * self._model.picks)
-            elif self._queue[0][0] < self._cutoff and self._goes_on():
-                self._branch(Relaxation(self._model, duals, self._best.route, self._budget))
+        try:
+            with suppress(Interrupted):
+                duals = self._begin()
+                if len(self._model.low) > MAX_ROWS:
+                    self._best.improve(duals, KICKS * self._model.picks)
+                elif self._unsplit < self._best.cutoff and self._goes_on():
+                    self._explore_root(duals)
+                    self._branch()
+            is_late = self._budget.spent()
+        finally:
+            self._has_ended.set()
+            self._workers.close()
+        if is_late:  # How far a task has come depends on timing, but so does this end.
+            for task in self._tasks:
+                self._best.offer(task.best.route)
         bound = self._least_bound()
         return Result(self._best.route, bound if bound < self._model.picks + 1.0 else np.inf)
+
+    def _goes_on(self) -> bool:
+        return self._best.is_at_scale and not self._budget.spent()
 
     def _begin(self) -> Vector:
         """A fair route and a fair bound, well before the linear program has either."""
@@ -79,72 +103,76 @@ class Tree:
         bound, duals = ascend(model, self._budget)
         if polishing:
             polishing.result()
-        self._queue[0] = (max(bound, self._queue[0][0]), 0, {})
-        self._budget.report(self._best.cost, self._least_bound())
+        self._raise_root_bound(bound)
         return duals
 
-    def _branch(self, relaxation: Relaxation) -> None:
-        brancher, serial = Brancher(relaxation, self._budget), count(1)
+    def _explore_root(self, duals: Vector) -> None:
+        model, is_large = self._model, self._model.picks >= LARGE
+        relaxation = Relaxation(model, duals, self._best.route, self._budget)
         relaxation.price()
-        if self._goes_on():
-            relaxation.add_links(FIRST_LINKS)
-        while self._queue and self._goes_on():
-            self._current, _, decisions = heapq.heappop(self._queue)
-            bound, support = self._tighten(relaxation, self._current, decisions)
-            if support and not decisions and self._model.picks >= LARGE:
-                self._best.improve(relaxation.program.duals, KICKS * self._model.picks)
-            if pair := support and brancher.choose(support, decisions, bound, self._cutoff):
-                for branch in (0, 1):
-                    heapq.heappush(self._queue, (bound, -next(serial), {**decisions, pair: branch}))
-            else:
-                self._settled = min(self._settled, bound)
-            self._current = np.inf
+        if not self._goes_on():
+            return
+        if is_large and can_evolve(model):
+            pairs = relaxation.cheapest_pairs(FOUNDING_PAIRS * model.picks)
+            self._evolve(Population(model, duals, pairs, self._budget), FIRST_STEPS)
+        relaxation.add_links(FIRST_LINKS)
+        root, brancher = Node(relaxation, self._unsplit), self._brancher.fork()
+        children = root.explore(self._best, brancher, self._budget, self._raise_root_bound)
+        self._file(root, children, brancher)
+        self._unsplit = np.inf
+        if children and is_large:
+            self._best.improve(relaxation.program.duals, KICKS * model.picks)
+
+    def _branch(self) -> None:
+        while self._goes_on():
+            while len(self._tasks) < self._workers.ahead and (self._stack or self._queue):
+                self._explore(self._stack.pop() if self._stack else heapq.heappop(self._queue)[2])
+            if not any(task.node for task in self._tasks):
+                return
+            self._tasks[0].finish()
+            self._tasks.popleft()
+            self._budget.report(self._best.cost, self._least_bound())
+
+    def _explore(self, node: Node) -> None:
+        if node.bound >= self._best.cutoff:
+            self._settled = min(self._settled, node.bound)
+            return
+        best, brancher = copy.copy(self._best), self._brancher.fork()
+        wait = self._workers.begin(partial(node.explore, best, brancher, self._budget))
+
+        def finish() -> None:
+            self._file(node, wait(), brancher)
+            self._best.offer(best.route)
+
+        self._tasks.append(Task(node, best, finish))
+
+    def _evolve(self, population: Population, steps: int) -> None:
+        best = copy.copy(self._best)
+        wait = self._workers.begin(partial(population.advance, steps, best))
+
+        def finish() -> None:
+            goes_on = wait()
+            self._best.offer(best.route)
+            if goes_on:
+                self._evolve(population, LATER_STEPS)
+
+        self._tasks.append(Task(None, best, finish))
+
+    def _file(self, node: Node, children: list[Node], brancher: Brancher) -> None:
+        self._brancher.learn(brancher)
+        if not children:
+            self._settled = min(self._settled, node.bound)
+        elif len(self._queue) * node.relaxation.size > MEMORY:
+            self._stack += reversed(children)
+        else:
+            for child in children:
+                heapq.heappush(self._queue, (child.bound, next(self._serial), child))
 
     def _least_bound(self) -> float:
-        waiting = self._queue[0][0] if self._queue else np.inf
-        return min(self._current, waiting, self._settled, self._best.cost)
+        nodes = [*self._stack, *(entry[2] for entry in self._queue[:1])]
+        nodes += [task.node for task in self._tasks if task.node]
+        return min(self._unsplit, self._settled, self._best.cost, *(node.bound for node in nodes))
 
-    def _tighten(
-        self, relaxation: Relaxation, bound: float, decisions: dict[Pair, int]
-    ) -> tuple[float, Support | None]:
-        """Cut and price a node. Return its bound, and its solution if it must be branched."""
-        noise, is_root = 1e-8 * self._model.picks, not decisions
-        if bound < self._cutoff:
-            relaxation.decide(decisions)
-        trail: list[float] = []
-        overshoot = 10 * noise  # The bound lags the objective by its rounding errors.
-        while bound < self._cutoff and self._goes_on():
-            objective, support = relaxation.solve(self._cutoff + overshoot)
-            trail.append(objective)
-            may_cut = support is not None and not self._tails_off(trail, support, is_root)
-            # The root prices now and then between cuts, for early routes and bounds.
-            prices_first = is_root and len(trail) % 4 == 1
-            if support and may_cut and not prices_first and relaxation.add_cuts(support):
-                continue
-            priced = relaxation.price()
-            bound = self._current = max(bound, priced)
-            converged = priced >= objective - noise
-            if bound >= self._cutoff or self._budget.spent():
-                break
-            if is_root and support:
-                relaxation.remember_root(priced)
-            if support and (is_root or converged):
-                duals = relaxation.program.duals
-                self._best.offer_order(round_to_order(self._model, support, duals), duals)
-                relaxation.eliminate(self._cutoff)
-            self._budget.report(self._best.cost, self._least_bound())
-            if support and converged:
-                if not (may_cut and prices_first and relaxation.add_cuts(support)):
-                    return bound, support if bound < self._cutoff else None
-            elif not relaxation.add_links(LATER_LINKS):
-                # Only rounding keeps the two bounds apart. Rather end unproven than never.
-                overshoot *= 30
-                if support or overshoot > self._model.picks:
-                    return bound, support
-        return bound, None
-
-    def _tails_off(self, trail: list[float], support: Support, is_root: bool) -> bool:
-        if len(trail) < 4 or np.abs(support.values - 0.5).min() > 0.49:
-            return False  # A solution of whole pairs cannot be branched on.
-        share = TAILING_OFF / 10 if is_root else TAILING_OFF
-        return abs(trail[-1] - trail[-4]) < share * (self._cutoff - trail[-1])
+    def _raise_root_bound(self, bound: float) -> None:
+        self._unsplit = max(self._unsplit, bound)
+        self._budget.report(self._best.cost, self._least_bound())

@@ -1,4 +1,4 @@
-"""Compiled pivots of a bounded dual simplex on a dense basis inverse.
+"""Compiled pivots of a bounded dual simplex, with steepest-edge pricing.
 
 The program is  min cost.x  with  A x + s = 0  and finite bounds on all of x and s. Variables 0 to
 R - 1 are the slacks s, one for each row; column j is variable R + j. Every entry of A is 1.
@@ -6,240 +6,171 @@ With finite bounds any basis is dual feasible once each nonbasic variable sits a
 its reduced cost favours, so rows, columns and bounds may change freely between calls.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Indices, Mask, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel
+from ....costs import Indices, Matrix, Vector
+from ...kernels.compiled import inner_kernel, kernel, lesser
+from .factors import BACKWARD, FORWARD, Factors, Unsigned, apply_factors, index
 
-SOLVED, CUT_OFF, UNFINISHED, DRIFTED = range(4)
-NONE: Any = np.int64(-1)  # With a plain -1, numba would compile each callee twice.
+SOLVED, CUT_OFF, UNFINISHED = range(3)
+NONE = index(-1)
 PRIMAL_TOLERANCE = 1e-7
 DUAL_TOLERANCE = 1e-9
-RESIDUE = 1e-11  # Smaller errors in an equation are left alone.
 SMALLEST_PIVOT = 1e-7
-ZERO = 1e-9  # True entries of the inverse are far larger; noise would fill it in.
+ZERO = 1e-11
+
+
+class Ones(NamedTuple):
+    """Variable v has its ones in column_rows[column_start[v]:column_start[v + 1]]."""
+
+    column_start: Unsigned
+    column_rows: Unsigned
+    row_start: Unsigned  # The same by rows.
+    row_variables: Unsigned
 
 
 class Tableau(NamedTuple):
-    column_start: Indices  # Column j has its ones in column_rows[column_start[j]:...[j + 1]].
-    column_rows: Indices
-    row_start: Indices  # The same by rows; row_variables holds R + j.
-    row_variables: Indices
     cost: Vector
     lower: Vector
     upper: Vector
     value: Vector
     reduced: Vector
+    weights: Vector  # The squared length of a basic variable's row of the inverse; 0 if unknown.
     basis: Indices  # The variable at each position.
-    inverse: Matrix  # [position, row]
     duals: Vector
-    weights: Vector  # The squared length of each row of the inverse.
+
+
+class Inverse(NamedTuple):
+    """The factors of an earlier basis, and the pivots since."""
+
+    factors: Factors
+    columns: Matrix  # [pivot, position]: what it takes off each entry, per unit at its position.
+    positions: Indices
 
 
 @kernel
-def transpose(column_start: Indices, column_rows: Indices, rows: int) -> tuple[Indices, Indices]:
-    start, variables = np.zeros(rows + 2, np.int64), np.empty(len(column_rows), np.int64)
-    for row in column_rows:
-        start[row + 2] += 1
+def with_slacks(start: Indices, ones: Indices, rows: int) -> Ones:
+    """The matrix of a slack for each row, and then these columns."""
+    size, entries = rows + len(start) - 1, rows + len(ones)
+    column_start, column_rows = np.empty(size + 1, np.uint32), np.empty(entries, np.uint32)
+    row_start, row_variables = np.zeros(rows + 2, np.uint32), np.empty(entries, np.uint32)
+    for v in range(size + 1):
+        column_start[v] = v if v < rows else rows + start[v - rows]
+    for entry in range(entries):
+        column_rows[entry] = row = entry if entry < rows else ones[entry - rows]
+        row_start[row + 2] += 1
     for row in range(rows):
-        start[row + 2] += start[row + 1]
-    for j in range(len(column_start) - 1):
-        for entry in range(column_start[j], column_start[j + 1]):
-            slot = column_rows[entry] + 1
-            variables[start[slot]] = rows + j
-            start[slot] += 1
-    return start[: rows + 1], variables
+        row_start[row + 2] += row_start[row + 1]
+    next_slot = row_start[1:]
+    for v in range(size):
+        for r in column_rows[column_start[v] : column_start[v + 1]]:
+            row_variables[next_slot[r]] = v
+            next_slot[r] += 1
+    return Ones(column_start, column_rows, row_start, row_variables)
 
 
 @inner_kernel
-def solve_column(t: Tableau, variable: int, column: Vector) -> None:
-    """The inverse times a variable's column."""
-    rows, inverse = len(column), t.inverse
-    if variable < rows:
-        for k in range(rows):
-            column[k] = inverse[k, variable]
-        return
-    ones = t.column_rows[t.column_start[variable - rows] : t.column_start[variable - rows + 1]]
-    for k in range(rows):
-        total = 0.0
-        for row in ones:
-            total += inverse[k, row]
-        column[k] = total
+def clear(vector: Vector) -> None:
+    for k in range(len(vector)):
+        vector[k] = 0.0
 
 
 @inner_kernel
-def exchange(
-    inverse: Matrix, position: int, column: Vector, weights: Vector, ones: Indices
-) -> None:
-    """Update the inverse, and the squared lengths of its rows, for a pivot."""
-    rows, count, length = len(column), 0, 0.0
-    line = inverse[position]
-    for r in range(rows):
+def solve_column(inverse: Inverse, pivots: int, column: Vector) -> None:
+    """Multiply by the inverse, as it is after so many pivots."""
+    apply_factors(inverse.factors, FORWARD, column)
+    for turn in range(pivots):
+        amount, line = column[inverse.positions[turn]], inverse.columns[turn]
+        if abs(amount) > ZERO:
+            for k in range(len(column)):
+                column[k] -= amount * line[k]
+
+
+@inner_kernel
+def inverse_row(inverse: Inverse, pivots: int, position: int, line: Vector, held: Indices) -> float:
+    """Fill `line` with a row of the inverse, and return its squared length."""
+    clear(line)
+    line[position], held[0], count, length = 1.0, position, 1, 0.0
+    for turn in range(pivots - 1, -1, -1):
+        total, k = 0.0, inverse.positions[turn]
+        for entry in range(count):
+            total += line[held[entry]] * inverse.columns[turn, held[entry]]
+        if abs(total) > ZERO:
+            held[count] = k
+            count += line[k] == 0.0
+            line[k] = (line[k] - total) or ZERO**2  # Never 0 again, or it would be held twice.
+    apply_factors(inverse.factors, BACKWARD, line)
+    for r in range(len(line)):
+        length += line[r] ** 2
+    return length
+
+
+@inner_kernel
+def combine_rows(ones: Ones, line: Vector, sign: float, row: Vector) -> None:
+    """Add `sign` times `line` times the matrix to `row`."""
+    start, variables = ones.row_start, ones.row_variables
+    for r in range(len(line)):
         if abs(line[r]) > ZERO:
-            line[r] /= column[position]
-            length += line[r] ** 2
-            ones[count] = r
-            count += 1
-        else:
-            line[r] = 0.0
-    weights[position] = length
-    for k in range(rows):
-        factor = column[k]
-        if k == position or abs(factor) <= ZERO:
-            continue
-        weight = 0.0
-        if 8 * count < rows:
-            weight = weights[k]
-            for entry in range(count):
-                r = ones[entry]
-                old = inverse[k, r]
-                inverse[k, r] = old - factor * line[r]
-                weight += inverse[k, r] ** 2 - old**2
-        else:
-            target = inverse[k]
-            for r in range(rows):
-                target[r] -= factor * line[r]
-                weight += target[r] ** 2
-        weights[k] = max(weight, 1e-6)
-
-
-@kernel
-def pivot_in(t: Tableau, variables: Indices, taken: Mask) -> None:
-    """Rebuild part of a basis: give each variable a position that is not `taken`, if one suits."""
-    rows = len(t.basis)
-    column, ones = np.empty(rows), np.empty(rows + 1, np.int64)
-    for variable in variables:
-        solve_column(t, variable, column)
-        position, largest = NONE, SMALLEST_PIVOT
-        for k in range(rows):
-            if not taken[k] and abs(column[k]) > largest:
-                position, largest = k, abs(column[k])
-        if position >= 0:
-            exchange(t.inverse, position, column, t.weights, ones)
-            t.basis[position], taken[position] = variable, True
+            factor = sign * line[r]
+            for entry in range(start[r], start[r + 1]):
+                row[variables[np.uint64(entry)]] += factor
 
 
 @inner_kernel
-def price_columns(t: Tableau) -> None:
-    rows, start, ones, duals = len(t.basis), t.column_start, t.column_rows, t.duals
-    for r in range(rows):
-        t.reduced[r] = t.cost[r] - duals[r]
-    for j in range(len(start) - 1):
-        total = t.cost[rows + j]
-        for entry in range(start[j], start[j + 1]):
-            total -= duals[ones[entry]]
-        t.reduced[rows + j] = total
+def add_column(ones: Ones, variable: int, amount: float, activity: Vector) -> None:
+    for r in ones.column_rows[ones.column_start[variable] : ones.column_start[variable + 1]]:
+        activity[r] += amount
 
 
 @inner_kernel
-def accumulate(t: Tableau, variable: int, amount: float, activity: Vector) -> None:
-    """Add `amount` times a variable's column to `activity`."""
-    j = variable - len(activity)
-    if j < 0:
-        activity[variable] += amount
-    else:
-        for entry in range(t.column_start[j], t.column_start[j + 1]):
-            activity[t.column_rows[entry]] += amount
+def restart(t: Tableau, ones: Ones, factors: Factors, side: Vector, activity: Vector) -> float:
+    """Work out duals and values from the basis alone. Return the objective.
 
-
-@inner_kernel
-def offset_activity(t: Tableau, activity: Vector, ones: Indices) -> float:
-    """Move the basic variables so that they cancel `activity`. Return its largest entry."""
-    inverse, value, basis = t.inverse, t.value, t.basis
-    rows, count, largest = len(activity), 0, 0.0
-    for r in range(rows):
-        ones[count] = r
-        count += abs(activity[r]) > RESIDUE
-        largest = max(largest, abs(activity[r]))
-    for k in range(rows if count else 0):
-        total, line = 0.0, inverse[k]
-        if 16 * count < rows:
-            for entry in range(count):
-                total += line[ones[entry]] * activity[ones[entry]]
-        else:
-            for r in range(rows):
-                total += line[r] * activity[r]
-        value[basis[k]] -= total
-    return largest
-
-
-@inner_kernel
-def correct_duals(t: Tableau) -> float:
-    """Move the duals so that basic variables have no reduced cost. Return the largest they had."""
-    duals, largest = t.duals, 0.0
-    for k in range(len(duals)):
-        residue, line = t.reduced[t.basis[k]], t.inverse[k]
-        if abs(residue) > RESIDUE:
-            largest = max(largest, abs(residue))
-            for r in range(len(duals)):
-                duals[r] += residue * line[r]
-    return largest
-
-
-@inner_kernel
-def restart(t: Tableau, side: Vector, activity: Vector, ones: Indices) -> float:
-    """Bring duals and values in line with the program as it is now. Return the inverse's error.
-
-    Each is corrected twice, and the second correction shows how far the first was off.
     `side` becomes 1 for a variable that may rise, -1 for one that may fall, else 0.
     """
-    lower, upper, value, reduced = t.lower, t.upper, t.value, t.reduced
-    price_columns(t)
-    first = correct_duals(t)
-    price_columns(t)
-    error = correct_duals(t) / max(1.0, first)
-    if error:
-        price_columns(t)
+    cost, lower, upper, value, reduced, _, basis, duals = t
     for v in range(len(side)):
-        side[v] = 1.0
-    for v in t.basis:
+        side[v], reduced[v] = 1.0, cost[v]
+    for k in range(len(basis)):
+        duals[k] = cost[basis[k]]
+    apply_factors(factors, BACKWARD, duals)
+    combine_rows(ones, duals, -1.0, reduced)
+    for v in basis:
         side[v] = reduced[v] = 0.0
+    clear(activity)
+    objective = 0.0
     for v in range(len(side)):
         if side[v]:
             high = reduced[v] < 0 if abs(reduced[v]) > 4 * DUAL_TOLERANCE else value[v] >= upper[v]
             value[v] = upper[v] if high else lower[v]
             side[v] = 0.0 if lower[v] == upper[v] else -1.0 if high else 1.0
-    for turn in range(2):
-        for r in range(len(activity)):
-            activity[r] = 0.0
-        for v in range(len(side)):
-            if value[v] != 0.0:
-                accumulate(t, v, value[v], activity)
-        residue = offset_activity(t, activity, ones)
-        error = max(error, turn * residue)
-    return error
+            if value[v]:
+                add_column(ones, v, -value[v], activity)
+                objective += reduced[v] * value[v]
+    apply_factors(factors, FORWARD, activity)
+    for k in range(len(basis)):
+        value[basis[k]] = activity[k]
+    return objective
 
 
 @inner_kernel
-def leaving_position(t: Tableau, weights: Vector) -> tuple[int, float]:
+def leaving_position(t: Tableau) -> tuple[int, float]:
     """Steepest edge: the basic variable furthest out for its row's length, and how far."""
     position, excess, steepest = NONE, 0.0, 0.0
-    basis, value, lower, upper = t.basis, t.value, t.lower, t.upper
+    basis, value, lower, upper, weights = t.basis, t.value, t.lower, t.upper, t.weights
     for k in range(len(basis)):
-        v = basis[k]
+        v = np.uint64(basis[k])
         out = value[v] - min(max(value[v], lower[v]), upper[v])
-        if abs(out) > PRIMAL_TOLERANCE and out * out > steepest * weights[k]:
-            position, excess, steepest = k, out, out * out / weights[k]
+        if out * out > steepest * weights[v] + PRIMAL_TOLERANCE**2:
+            position, excess, steepest = k, out, out * out / weights[v]
     return position, excess
 
 
 @inner_kernel
-def pivot_row(t: Tableau, position: int, sign: float, row: Vector) -> None:
-    start, variables, line = t.row_start, t.row_variables, t.inverse[position]
-    for v in range(len(row)):
-        row[v] = 0.0
-    for r in range(len(line)):
-        if abs(line[r]) > ZERO:
-            factor = row[r] = sign * line[r]
-            for v in variables[start[r] : start[r + 1]]:
-                row[np.uint64(v)] += factor
-
-
-@inner_kernel
 def ratio_test(
-    t: Tableau, row: Vector, side: Vector, slope: float, queue: Indices
+    t: Tableau, row: Vector, side: Vector, slope: float, queue: Indices, ratios: Matrix
 ) -> tuple[int, int, float]:
     """Harris's test with bound flips.
 
@@ -247,19 +178,25 @@ def ratio_test(
     infeasibility that is left after those flips.
     """
     reduced, lower, upper, count = t.reduced, t.lower, t.upper, 0
+    exact, lenient = ratios[0], ratios[1]
     for v in range(len(row)):
-        queue[count] = v
+        queue[np.uint64(count)] = v
         count += row[v] * side[v] > SMALLEST_PIVOT
+    for k in range(count):
+        u = np.uint64(queue[k])
+        share = 1 / row[u]
+        exact[k] = max(reduced[u] * share, 0.0)
+        lenient[k] = exact[k] + DUAL_TOLERANCE * abs(share)
     flips = 0
     while flips < count:
-        limit = np.inf
-        for v in queue[flips:count]:
-            limit = min(limit, (max(reduced[v] * side[v], 0.0) + DUAL_TOLERANCE) / abs(row[v]))
-        entering, passed, drop = NONE, flips, 0.0
+        limit, entering, passed, drop = np.inf, NONE, flips, 0.0
         for k in range(flips, count):
-            v = queue[k]
-            if reduced[v] * side[v] <= limit * abs(row[v]) * (1 + 1e-14):
-                queue[k], queue[passed] = queue[passed], v
+            limit = lesser(limit, lenient[np.uint64(k)])
+        for k in range(flips, count):
+            if exact[np.uint64(k)] <= limit:
+                v = queue[k]
+                queue[k], exact[k], lenient[k] = queue[passed], exact[passed], lenient[passed]
+                queue[passed] = v
                 passed += 1
                 drop += abs(row[v]) * (upper[v] - lower[v])
                 if entering < 0 or abs(row[v]) > abs(row[entering]):
@@ -271,88 +208,102 @@ def ratio_test(
 
 
 @inner_kernel
-def flip(t: Tableau, variables: Indices, side: Vector, activity: Vector, ones: Indices) -> float:
+def flip(t: Tableau, ones: Ones, variables: Indices, side: Vector, activity: Vector) -> float:
     """Move variables to their other bounds. Return the change in the objective."""
     change = 0.0
-    for r in range(len(activity)):
-        activity[r] = 0.0
+    clear(activity)
     for v in variables:
         shift = side[v] * (t.upper[v] - t.lower[v])
         t.value[v] += shift
         side[v] = -side[v]
         change += shift * t.reduced[v]
-        accumulate(t, v, shift, activity)
-    offset_activity(t, activity, ones)
+        add_column(ones, v, shift, activity)
     return change
 
 
+@inner_kernel
+def move_duals(t: Tableau, row: Vector, step: float) -> None:
+    duals, reduced = t.duals, t.reduced
+    for r in range(len(duals)):
+        duals[r] += step * row[r]
+    for v in range(len(reduced)):
+        reduced[v] -= step * row[v]
+
+
+@inner_kernel
+def move_basics(t: Tableau, column: Vector, shift: float) -> None:
+    basis, value = t.basis, t.value
+    for k in range(len(basis)):
+        value[np.uint64(basis[k])] -= shift * column[k]
+
+
+@inner_kernel
+def exchange(t: Tableau, position: int, entering: int, column: Vector, overlaps: Vector) -> None:
+    """Change the basis and its weights, and turn `column` into one of `Inverse.columns`.
+
+    `overlaps` holds the products of the inverse's rows with the one at `position`.
+    """
+    basis, weights, share, length = t.basis, t.weights, 1 / column[position], overlaps[position]
+    for k in range(len(basis)):
+        v, ratio = np.uint64(basis[k]), column[k] * share
+        weights[v] = max(weights[v] + ratio * (ratio * length - 2 * overlaps[k]), 1e-2)
+        column[k] = ratio
+    basis[position], weights[entering] = entering, max(length * share**2, 1e-2)
+    column[position] = 1 - share
+
+
 @kernel
-def dual_simplex(t: Tableau, cutoff: float, pivots: int, drift: float) -> tuple[int, float, int]:
-    """Pivot until optimal, or until the objective reaches `cutoff`.
+def dual_simplex(
+    t: Tableau, ones: Ones, factors: Factors, cutoff: float, pivots: int
+) -> tuple[int, float, int]:
+    """Pivot until optimal, until the objective reaches `cutoff`, or until accuracy is lost.
 
     Return the status, the objective and the pivots made. If the program is infeasible, the duals
     follow the ray far enough to pass `cutoff`.
     """
-    _, _, _, _, cost, lower, upper, value, reduced, basis, inverse, duals, weights = t
-    rows, size = len(basis), len(cost)
-    side, row, queue = np.empty(size), np.empty(size), np.empty(size + 1, np.int64)
-    column, ones = np.empty(rows), np.empty(rows + 1, np.int64)
-    if restart(t, side, column, ones) > drift:
-        return DRIFTED, 0.0, 0
-    objective = 0.0
-    for v in range(size):
-        objective += cost[v] * value[v]
+    _, lower, upper, value, reduced, weights, basis, _ = t
+    rows, size = len(basis), len(value)
+    inverse = Inverse(factors, np.empty((pivots, rows)), np.empty(pivots, np.int64))
+    side, row, ratios = np.empty(size), np.empty(size), np.empty((2, size))
+    line, queue = np.empty(rows), np.empty(size + 1, np.int64)
+    objective = restart(t, ones, factors, side, line)
+    for k in range(rows):
+        if not weights[basis[k]]:
+            weights[basis[k]] = inverse_row(inverse, index(0), k, line, queue)
     for turn in range(pivots):
-        position, excess = leaving_position(t, weights)
-        if position < 0:
-            return SOLVED, objective, turn
-        if objective >= cutoff:
-            return CUT_OFF, objective, turn
-        sign, leaving = (1.0 if excess > 0 else -1.0), basis[position]
-        pivot_row(t, position, sign, row)
-        entering, flips, slope = ratio_test(t, row, side, abs(excess), queue)
+        position, excess = leaving_position(t)
+        if position < 0 or objective >= cutoff:
+            return SOLVED if position < 0 else CUT_OFF, objective, turn
+        sign, leaving, column = np.sign(excess), basis[position], inverse.columns[turn]
+        inverse_row(inverse, turn, position, line, queue)
+        clear(row)
+        combine_rows(ones, line, sign, row)
+        entering, flips, slope = ratio_test(t, row, side, abs(excess), queue, ratios)
         if entering < 0:
             step = 0.0
             for v in queue[:flips]:
                 step = max(step, reduced[v] / row[v])
-            step += 2 * (cutoff - objective) / slope
-        else:
-            step = max(0.0, reduced[entering] / row[entering])
-            if flips:
-                objective += flip(t, queue[:flips], side, column, ones)
-        for r in range(rows):
-            duals[r] += step * row[r]
-        for v in range(size):
-            reduced[v] -= step * row[v]
-        if entering < 0:
+            move_duals(t, row, step + 2 * (cutoff - objective) / slope)
             return CUT_OFF, cutoff, turn
-        solve_column(t, entering, column)
+        if flips:
+            objective += flip(t, ones, queue[:flips], side, column)
+            solve_column(inverse, turn, column)
+            move_basics(t, column, 1.0)
+        clear(column)
+        add_column(ones, entering, 1.0, column)
+        solve_column(inverse, turn, column)
+        if turn and abs(sign * column[position] / row[entering] - 1) > 1e-6:
+            return UNFINISHED, objective, turn
+        step = max(0.0, reduced[entering] / row[entering])
+        move_duals(t, row, step)
         bound = upper[leaving] if sign > 0 else lower[leaving]
         shift = (value[leaving] - bound) / column[position]
         objective += shift * step * row[entering]
-        for k in range(rows):
-            value[basis[k]] -= shift * column[k]
+        move_basics(t, column, shift)
         value[entering] += shift
         value[leaving], side[leaving] = bound, -sign if lower[leaving] < upper[leaving] else 0.0
-        basis[position], side[entering], reduced[entering] = entering, 0.0, 0.0
-        exchange(inverse, position, column, weights, ones)
+        side[entering] = reduced[entering] = 0.0
+        solve_column(inverse, turn, line)
+        exchange(t, position, entering, column, line)
+        inverse.positions[turn] = position
     return UNFINISHED, objective, pivots
-
-
-@kernel
-def absorb_rows(t: Tableau, new_rows: Indices) -> None:
-    """Update the inverse for rows that were empty, and whose slacks are basic."""
-    rows, inverse = len(t.basis), t.inverse
-    position = np.full(len(t.cost), -1)
-    for k in range(rows):
-        position[t.basis[k]] = k
-    for row in new_rows:
-        target = inverse[position[row]]
-        for v in t.row_variables[t.row_start[row] : t.row_start[row + 1]]:
-            if position[v] >= 0:
-                line = inverse[position[v]]
-                for r in range(rows):
-                    target[r] -= line[r]
-        t.weights[position[row]] = 0.0
-        for r in range(rows):
-            t.weights[position[row]] += target[r] ** 2

@@ -1,0 +1,31 @@
+"""Runs tasks on two cores, so that timing cannot change what comes of them.
+
+A task works on copies of its own, and results are taken in the order in which tasks were begun.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
+
+from ...kernels.compiled import plain_budget
+
+T = TypeVar("T")
+
+AHEAD = 4  # Tasks begun at a time. More than the cores, so that one long task idles neither.
+
+
+class Workers:
+    def __init__(self, in_parallel: bool) -> None:
+        self.ahead = AHEAD if in_parallel else 1
+        # Plain kernels hold the GIL, and can be interrupted only on the caller's thread.
+        has_threads = in_parallel and plain_budget.get() is None
+        self._threads = ThreadPoolExecutor(2) if has_threads else None
+
+    def begin(self, task: Callable[[], T]) -> Callable[[], T]:
+        """Return a function that waits for the task's result. Call it once at most."""
+        return self._threads.submit(task).result if self._threads else task
+
+    def close(self) -> None:
+        """Wait for the tasks that run, and drop the others."""
+        if self._threads:
+            self._threads.shutdown(cancel_futures=True)
