@@ -20,11 +20,13 @@ NO_COST = -1.0
 
 
 def pose_to(pose: Pose) -> Any:
-    (x, y, z), (qx, qy, qz, qw) = pose.position, pose.orientation
-    return geometry.Pose(
-        position=geometry.Point(x=x, y=y, z=z),
-        orientation=geometry.Quaternion(x=qx, y=qy, z=qz, w=qw),
-    )
+    _fill(message := geometry.Pose(), pose)
+    return message
+
+
+def _fill(message: Any, pose: Pose) -> None:
+    p, q = message.position, message.orientation
+    (p.x, p.y, p.z), (q.x, q.y, q.z, q.w) = pose.position, pose.orientation
 
 
 def item_to(item: Item) -> Any:
@@ -51,65 +53,65 @@ class PlanWriter:
 
     def __init__(self, base_frame: str, clock: Any) -> None:
         self._header, self._clock = Header(frame_id=base_frame), clock
-        self._pose = functools.lru_cache(maxsize=256)(pose_to)
+        self._message, self._tray = msg.Plan(header=self._header), msg.Tray(header=self._header)
         self._pool: list[Any] = []
+        self._written: State | None = None  # Whose plan the message holds.
 
     def mission_plan(self, state: State) -> Any:
-        steps = self._steps(state.current_moves(), state.placeholders)
-        return self._plan(state.current_plan(), steps, state.reached)
+        if state is not self._written:
+            steps = self._steps(state.current_moves(), state.placeholders)
+            self._write(state.current_plan(), steps, state.reached)
+            self._written = state
+        self._stamp()
+        return self._message
 
     def placed_steps(self, state: State) -> list[Any]:
-        self._header.stamp = self._clock.now().to_msg()
+        self._stamp()
         return self._steps(state.done, state.placeholders)
 
     def tray(self, state: State) -> Any:
-        self._header.stamp = self._clock.now().to_msg()
-        entries = [_tray_entry(name, p.state, p.item) for name, p in state.tray().items()]
-        return msg.Tray(
-            header=self._header,
-            mission_id=state.mission_id,
-            revision=state.revision,
-            placeholders=entries,
-        )
+        tray = self._tray
+        tray.mission_id, tray.revision = state.mission_id, state.revision
+        tray.placeholders = [_tray_entry(name, p.state, p.item) for name, p in state.tray().items()]
+        self._stamp()
+        return tray
 
     def problem_plan(self, problem: Problem, plan: Plan) -> Any:
         seen = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
         moves = [
             Move(step.stop, seen[step.stop, step.item], step.placeholder) for step in plan.steps
         ]
-        return self._plan(plan, self._steps(moves, problem.placeholders), -1)
+        self._write(plan, self._steps(moves, problem.placeholders), -1)
+        self._stamp()
+        return self._message
+
+    def _stamp(self) -> None:
+        stamp = self._header.stamp
+        stamp.sec, stamp.nanosec = divmod(self._clock.now().nanoseconds, 10**9)
 
     def _steps(self, moves: Sequence[Move], tray: Sequence[Placeholder]) -> list[Any]:
+        self._written = None
         while len(self._pool) < len(moves):
             self._pool.append(step := msg.Step())
             step.pick.header = step.place.header = self._header
         poses = {placeholder.id: placeholder.pose for placeholder in tray}
         for step, move in zip(self._pool, moves, strict=False):
             step.stop, step.item_id, step.placeholder_id = move.stop, move.item.id, move.placeholder
-            step.pick.pose = self._pose(move.item.pose)
-            step.place.pose = self._pose(poses[move.placeholder])
+            _fill(step.pick.pose, move.item.pose)
+            _fill(step.place.pose, poses[move.placeholder])
             step.started = move.state is StepState.STARTED
         return self._pool[: len(moves)]
 
-    def _plan(self, plan: Plan, steps: list[Any], reached: int) -> Any:
-        left = [
+    def _write(self, plan: Plan, steps: list[Any], reached: int) -> None:
+        out = self._message
+        out.mission_id, out.revision, out.reached_stop = plan.name, plan.revision, reached
+        out.status, out.reason = getattr(msg.Plan, plan.status.upper()), plan.reason
+        out.cost = NO_COST if plan.cost is None else float(plan.cost)
+        out.lower_bound = NO_COST if plan.lower_bound is None else float(plan.lower_bound)
+        out.solve_time, out.solver, out.steps = plan.solve_time, plan.solver, steps
+        out.left_behind = [
             msg.LeftBehind(stop=e.stop, item_id=e.item, reason=e.reason) for e in plan.left_behind
         ]
-        self._header.stamp = self._clock.now().to_msg()
-        return msg.Plan(
-            header=self._header,
-            mission_id=plan.name,
-            revision=plan.revision,
-            status=getattr(msg.Plan, plan.status.upper()),
-            reason=plan.reason,
-            cost=NO_COST if plan.cost is None else float(plan.cost),
-            lower_bound=NO_COST if plan.lower_bound is None else float(plan.lower_bound),
-            solve_time=plan.solve_time,
-            solver=plan.solver,
-            reached_stop=reached,
-            steps=steps,
-            left_behind=left,
-        )
 
 
 def status_name(plan: Any) -> str:

@@ -61,7 +61,7 @@ def _run(arguments: list[str]) -> int:
     node.get_logger().info(f"Ready after {time.perf_counter() - began:.1f} s.")
     while not stopping:  # The node's timer ends each wait, which lets the signal handler run.
         try:
-            executor.spin_once()
+            node.spin_once(executor)
         except Exception as error:  # Such as a reply to a client that has gone.
             node.get_logger().error(f"Carrying on after {error!r}", throttle_duration_sec=1.0)
         if not is_compiled and (is_compiled := loading.is_compiled.is_set()):

@@ -27,7 +27,7 @@ TRAY_COLOURS = {
 class Markers:
     def __init__(self, node: Node, base_frame: str, arm: Arm | None) -> None:
         self._arm = arm
-        self._publisher = node.create_publisher(MarkerArray, "~/markers", qos.LATCHED)
+        self._publisher = qos.latched_publisher(node, MarkerArray, "~/markers")
         # A zero stamp makes RViz use the latest transform, so the markers follow the base.
         self._header = Header(frame_id=base_frame)
         self._shown: State | None = None

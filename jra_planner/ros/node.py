@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from rclpy.clock import Clock, ClockType
+from rclpy.executors import Executor
 from rclpy.node import Node
 from rclpy.serialization import serialize_message
 
@@ -18,7 +19,6 @@ from ..mission.driver import Driver
 from ..mission.stops import add_stop
 from ..model.problem import Item
 from .configuration import Configuration
-from .conversions import PlanWriter
 from .markers import Markers
 from .served_mission import ServedMission
 from .services import Services
@@ -27,7 +27,7 @@ TICK = 0.2  # Seconds between looks at markers, diagnostics, a failed replan and
 
 
 class PlannerNode(Node):
-    """Construct it to check the parameters, the arm and the journal, then call `serve`."""
+    """Construct it to check parameters, arm and journal, then call `serve` and `spin_once`."""
 
     def __init__(self, arguments: Sequence[str] = ()) -> None:
         super().__init__("jra_planner")
@@ -44,7 +44,7 @@ class PlannerNode(Node):
         kinds = {entry.accepts[:1] for entry in tray[:2]}
         with suppress(PlannerError):  # A real call will report it.
             trial.apply(add_stop, [Item("", spot, "".join(kind)) for kind in kinds], -1, False)
-            plan = PlanWriter(config.base_frame, self.get_clock()).mission_plan(trial.state)
+            plan = self._mission.writer.mission_plan(trial.state)
             serialize_message(srv.AddStop.Response(plan=plan))
 
     def serve(self) -> None:
@@ -53,6 +53,13 @@ class PlannerNode(Node):
         self._mission.start()
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._offered = Services(self, self.config, self._mission)
+
+    def spin_once(self, executor: Executor) -> None:
+        """Run one callback, and publish what it changed."""
+        try:
+            executor.spin_once()
+        finally:
+            self._mission.publish()
 
     def close(self) -> None:
         self._offered.close()

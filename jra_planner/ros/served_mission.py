@@ -12,6 +12,7 @@ from ..mission.driver import Driver
 from ..mission.journal import Journal
 from ..mission.state import State
 from .configuration import Configuration
+from .conversions import PlanWriter
 from .detections import Detections
 from .diagnostics import Diagnostics
 from .topics import Topics
@@ -28,7 +29,10 @@ class ServedMission:
             journal = Journal(config.journal, state.placeholders, config.base_frame)
             state = self._resume(journal) or state
         # Any thread may call `wake`. The node's own then resumes all that await `woken`.
-        self.wake, self.woken = node.create_guard_condition(self._collect).trigger, Future()
+        self.wake = node.create_guard_condition(self._collect).trigger
+        self._woken: Future | None = None
+        # Replies and topics share it, so that a plan is written once.
+        self.writer = PlanWriter(config.base_frame, node.get_clock())
         self._driver = Driver(state, config.settings, journal, self.wake)
         self._logged_failure = ""
 
@@ -36,14 +40,24 @@ class ServedMission:
     def state(self) -> State:
         return self._driver.state
 
+    @property
+    def woken(self) -> Future:
+        if self._woken is None:
+            self._woken = Future()
+        return self._woken
+
     def start(self) -> None:
         """Publish the first plan, or the resumed one."""
-        self._topics = Topics(self._node, self._config)
+        self._topics = Topics(self._node, self._config, self.writer)
         self.transforms = Transforms(self._node, self._config.base_frame)
         self.detections = Detections(self._node, self.transforms.expect)
         self._diagnostics = Diagnostics(self._node)
         self._driver.start()
-        self._publish()
+        self.publish()
+
+    def publish(self) -> None:
+        """Call after each callback, so that a reply, which someone is waiting for, goes first."""
+        self._topics.publish(self._driver.state)
 
     def close(self) -> None:
         self._driver.close()
@@ -60,7 +74,6 @@ class ServedMission:
 
         `doubts` join those warnings if the event changes anything.
         """
-        self._publish()  # The last change's plan, if this one came right behind it.
         self._driver.settings = self._config.settings
         before = self._driver.state
         change = self._driver.apply(event, *arguments, is_fact=is_fact)
@@ -71,9 +84,6 @@ class ServedMission:
             self._resume_waiting()
         else:
             self._topics.repeat_plan()
-        self._node.executor.create_task(
-            self._publish
-        )  # After the reply, which someone is waiting for.
         while change.is_pending:
             await self.woken
         if change.error:
@@ -127,20 +137,19 @@ class ServedMission:
 
     def _collect(self) -> None:
         self._driver.collect()
-        self._publish()
         self._resume_waiting()
 
     def _resume_waiting(self) -> None:
-        woken, self.woken = self.woken, Future()
-        woken.set_result(None)
-        self._node.executor.wake()
-
-    def _publish(self) -> None:
-        self._topics.publish(self._driver.state)
+        woken, self._woken = self._woken, None
+        if woken is not None:
+            woken.set_result(None)
+            self._node.executor.wake()
 
 
 def _has_new_placing(before: State, after: State) -> bool:
     """Whether a step has become placed or presumed."""
+    if len(after.done) > len(before.done):
+        return True
     if after.done == before.done:
         return False
     known = {(move.item.id, move.state) for move in before.done}

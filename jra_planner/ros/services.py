@@ -42,7 +42,7 @@ class Services:
         self._node, self._config, self._mission = node, config, mission
         self._solves, self._turns = SolveQueue(mission.wake), Turns(config, mission)
         clock = node.get_clock()
-        self._writer = conversions.PlanWriter(config.base_frame, clock)
+        self._writer = mission.writer
         self._placed_writer = conversions.PlanWriter(config.base_frame, clock)
         self._arm_writer = ArmPlanWriter(config.arm, config.tip, clock) if config.arm else None
         # Its own group: the next stop on the topic waits in the queue until this one has its plan.
@@ -227,8 +227,7 @@ class Services:
 
     async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
         items, setup = message_fields.items_from(stop.items), None
-        async with self._turns.turn() as call:
-            transform = await self._turns.transform(stop.header, call)
+        transform = await self._turns.transform_in_turn(stop.header)
         if stop.setup:
             tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
             setup = new_state(

@@ -12,14 +12,13 @@ from .conversions import PlanWriter
 
 
 class Topics:
-    def __init__(self, node: Node, config: Configuration) -> None:
-        clock = node.get_clock()
-        self._writer = PlanWriter(config.base_frame, clock)
+    def __init__(self, node: Node, config: Configuration, writer: PlanWriter) -> None:
+        self._writer, clock = writer, node.get_clock()
         self._arm_writer = ArmPlanWriter(config.arm, config.tip, clock) if config.arm else None
         if self._arm_writer:
-            self._arm_plans = node.create_publisher(msg.ArmPlan, "~/arm_plan", qos.LATCHED)
-        self._plans = node.create_publisher(msg.Plan, "~/plan", qos.LATCHED)
-        self._trays = node.create_publisher(msg.Tray, "~/tray", qos.LATCHED)
+            self._arm_plans = qos.latched_publisher(node, msg.ArmPlan, "~/arm_plan")
+        self._plans = qos.latched_publisher(node, msg.Plan, "~/plan")
+        self._trays = qos.latched_publisher(node, msg.Tray, "~/tray")
         self._plan_of: State | None = None
         self._tray_of: State | None = None
 

@@ -49,6 +49,12 @@ class Turns:
             async with self.turn():
                 pass
 
+    async def transform_in_turn(self, header: Header) -> Transform:
+        if not self._line and not self._transforms.is_needed(header):
+            return NO_TRANSFORM
+        async with self.turn() as call:
+            return await self.transform(header, call)
+
     async def transform(self, header: Header, call: Call) -> Transform:
         """The time-out counts from the call's arrival, so the waits in a line do not add up."""
         if not self._transforms.is_needed(header):

@@ -136,3 +136,9 @@ def test_two_namespaced_nodes_do_not_interfere(caller):
     ):
         assert other.call("add_stop", stop=stop((0.5, 0), (1.5, 0))).plan.cost == pytest.approx(3)
     assert content(caller.call("get_plan").plan) == content(before)
+
+
+def test_solve_leaves_no_trace_in_the_missions_plan(caller):
+    before = caller.call("add_stop", stop=stop((0.5, 0.1), (0.3, -0.4))).plan
+    assert len(caller.call("solve", stops=[stop((-0.7, 0.2))]).plan.steps) == 1
+    assert content(caller.call("get_plan").plan) == content(before)
