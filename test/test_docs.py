@@ -4,12 +4,14 @@ import inspect
 import json
 import re
 import runpy
+import subprocess
 import sys
 from pathlib import Path
 from types import ModuleType
 
 import matplotlib
 import pytest
+from command import JRA_PLANNER
 from reference import random_problem, route_cost
 
 import jra_planner
@@ -34,6 +36,23 @@ def test_python_examples_run(page, capsys, monkeypatch, tmp_path):
     for code in blocks(page):
         exec(code, {})
     assert page.name != "README.md" or capsys.readouterr().out.startswith("optimal")
+
+
+def test_readme_command_plans_what_it_is_given():
+    (text,) = re.findall(r"jra-planner solve - <<END\n(.*?)END", PAGES[0].read_text(), re.DOTALL)
+    output = subprocess.check_output([*JRA_PLANNER, "solve", "-"], input=text, text=True)
+    assert output.startswith("plan: optimal") and output.count("->") == 2
+
+
+def test_readme_opens_with_the_gains_of_the_arm_benchmark():
+    readme = PAGES[0].read_text().replace("*", "")
+    section = (ROOT / "docs" / "benchmarks.md").read_text().split("## A real arm")[1]
+    row = r"^\| [^|]+ \| ([\d.]+) \| ([\d.]+) \| ([\d.]+) \|"  # Greedy, metres, ours.
+    measured = re.findall(row, section.split("\n## ")[0], re.MULTILINE)
+    quoted = re.findall(row, readme.split("\n## ")[0], re.MULTILINE)
+    assert quoted and set(quoted) <= set(measured)
+    gains = [100 * (1 - float(ours) / float(metres)) for _, metres, ours in measured]
+    assert f"{min(gains):.0f} to {max(gains):.0f} %" in readme
 
 
 def test_api_reference_is_current_and_whole():
