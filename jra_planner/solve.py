@@ -13,7 +13,7 @@ from .errors import InputError
 from .model import fields
 from .model.plan import PROOF_TOLERANCE, Plan, Status, steps_from
 from .model.pose import Pose
-from .model.problem import Problem
+from .model.problem import Problem, check_problem
 from .solvers import load_solver
 from .solvers.checking import run_checked
 from .solvers.contract import Budget
@@ -58,6 +58,7 @@ def solve(
         SolverError: If the solver is missing, or gives no answer.
     """
     began = time.perf_counter()
+    check_problem(problem)
     if time_limit is not None:
         load_fully(solver)  # Else the first call would spend its limit on loading.
     budget = Budget(time_limit)

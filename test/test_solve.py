@@ -59,3 +59,8 @@ def test_core_solves_without_ros_or_a_mip_library():
         print(jra_planner.Mission([{"position": [1, 0]}]).add_stop([{"position": [2, 0]}]).cost)
     """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "4.0\n"
+
+
+def test_list_of_problems_is_refused_with_the_way_out():
+    with pytest.raises(InputError, match="expected one Problem"):
+        solve([random_problem(0, [2])])
