@@ -1,8 +1,8 @@
-import importlib
 import json
 from pathlib import Path
 
 import pytest
+from hiding import importable
 from hypothesis import HealthCheck, Phase, settings
 
 import jra_planner
@@ -35,8 +35,7 @@ def compiled():
 @pytest.fixture(autouse=True)
 def skip_without_numba(request, compiled):
     if not compiled and request.node.get_closest_marker("needs_numba"):
-        with pytest.raises(Exception):  # noqa: B017  # Any other cause is a fault of ours.
-            importlib.import_module("numba")
+        assert not importable("numba"), "numba is there, but the kernels did not compile"
         pytest.skip("numba does not load")
 
 

@@ -1,5 +1,6 @@
-"""Makes packages fail to import in child processes."""
+"""Makes packages fail to import in child processes, and tells whether they do here."""
 
+import importlib
 import os
 
 
@@ -12,3 +13,10 @@ def search_path(folder, **errors):
 
 def missing(name):
     return ModuleNotFoundError(f"No module named '{name}'")
+
+
+def importable(name):
+    try:
+        return bool(importlib.import_module(name))
+    except Exception:
+        return False

@@ -16,14 +16,29 @@ def test_default_solver_equals_brute_force(problem, cost):
 
 
 @pytest.mark.parametrize(
-    "name", ["paper_like", "constrained_small", "constrained", "chess", "crowded"]
+    "name",
+    [
+        "paper_like",
+        "constrained_small",
+        "constrained",
+        "chess",
+        "tables",
+        pytest.param("crowded", marks=pytest.mark.needs_numba),
+    ],
 )
 def test_default_solver_proves_the_known_optima(cases, name):
     for problem, optimum in cases(name):
         assert_proven(problem, solve(problem), optimum)
 
 
-@pytest.mark.parametrize("sizes", [[4, 5, 3], [30], [14, 14]])
+@pytest.mark.parametrize(
+    "sizes",
+    [
+        [4, 5, 3],
+        pytest.param([30], marks=pytest.mark.needs_numba),
+        pytest.param([14, 14], marks=pytest.mark.needs_numba),
+    ],
+)
 def test_equal_input_gives_an_equal_plan(sizes):
     assert solve(random_problem(1, sizes, 2, grid=5)) == solve(random_problem(1, sizes, 2, grid=5))
 

@@ -24,6 +24,7 @@ both_ways = pytest.mark.parametrize("plan_of", [solve, planned_by_a_mission])
 @both_ways
 @pytest.mark.parametrize("limit", [0, 0.002, 0.02, 0.1])
 @pytest.mark.parametrize("sizes", [[40], [12, 12, 12], [5] * 12])
+@pytest.mark.needs_numba
 def test_time_limit_gives_a_valid_plan_and_bound(plan_of, sizes, limit):
     problem = random_problem(2, sizes, 6, types=2)
     optimum, plan = solve(problem).cost, plan_of(problem, time_limit=limit)

@@ -31,8 +31,8 @@ def read_problems(
 
     Args:
         path: JSON, JSON Lines, YAML, CSV, a pickle of samples, or a bag's folder or file.
-        tray: For a file that holds only items: the node's config file, or a problem. It gives
-            the placeholders, the start and the goal.
+        tray: For a file that holds only items: the node's config file, a `Config` or a problem.
+            It gives the placeholders, the start and the goal.
         start: For such a file, instead of the tray's start. A pose, or x, y and perhaps z.
         node: The node whose part of the config file is meant, such as `/robot1/jra_planner`.
         encoding: The code page of a text file that is not Unicode. By default, cp1252.

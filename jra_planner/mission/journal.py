@@ -87,14 +87,14 @@ class Journal:
             return
         *lines, tail = content.split(b"\n")
         if not tail and len(lines) > 2 and b"\0" in lines[-1]:
-            tail = (
-                lines.pop()
-            )  # After a power cut, blocks that never reached the disk read as zeros.
+            # After a power cut, blocks that never reached the disk read as zeros.
+            tail = lines.pop()
         records = [self._parse(line, number) for number, line in enumerate(lines, 1)]
         version = self._version_in(records[0] if records else None)
         self.was_torn = bool(tail)
         if len(records) > 1:
             try:
+                fields.admit_texts(records[-1])
                 last = from_version_1(records[-1]) if version == 1 else records[-1]
                 self.resumed = state_from_dict(last)
                 _check_numbers(self.resumed.plan)

@@ -42,7 +42,12 @@ def test_bound_holds_without_the_search_or_the_table(seed, without, monkeypatch)
 
 @pytest.mark.parametrize(
     ("options", "sizes"),
-    [({}, [4, 5, 4]), ({"symmetry": 12}, [5, 5]), ({"lift": True}, [4, 4]), ({}, [13])],
+    [
+        ({}, [4, 5, 4]),
+        ({"symmetry": 12}, [5, 5]),
+        ({"lift": True}, [4, 4]),
+        pytest.param({}, [13], marks=pytest.mark.needs_numba),
+    ],
 )
 def test_plan_is_valid_repeats_and_beats_the_baselines(options, sizes):
     own, problem = cell(**options), problem_for(7, sizes, 2)

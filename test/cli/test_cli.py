@@ -10,6 +10,7 @@ from dataclasses import replace
 import matplotlib
 import pytest
 from command import JRA_PLANNER
+from hiding import importable
 from reference import random_problem, route_cost
 
 from jra_planner import Plan, Problem, solve
@@ -31,12 +32,12 @@ def test_plain_output_lists_the_steps(run, file_of):
 
 
 def test_bad_input_exits_2_with_nothing_on_stdout(run, file_of, tmp_path):
-    good = file_of(random_problem(0, [1]))
+    good, has_rosbags = file_of(random_problem(0, [1])), importable("rosbags")
     for arguments, message in [
         (("solve", tmp_path / "absent.json"), "No such file"),
         (("solve", good, "--solver", "aut"), "Did you mean 'auto'"),
-        (("bag", good, tmp_path), "exists already"),
-        (("replay", good), "not a readable bag"),
+        (("bag", good, tmp_path), "exists already" if has_rosbags else "rosbags"),
+        (("replay", good), "not a readable bag" if has_rosbags else "rosbags"),
     ]:
         status, out, error = run(*arguments)
         assert (status, out) == (2, "") and message in error

@@ -51,6 +51,7 @@ def test_own_tray_wins_over_the_configs_with_a_warning(run, file_of, config_of):
 
 
 def test_bag_takes_the_tray_and_needs_no_arm(run, items, config_of, tmp_path):
+    pytest.importorskip("rosbags")
     config = config_of(tray=ONE_SLOT, arm={"urdf": "absent.urdf"})
     assert run("bag", items, tmp_path / "bag", "--config", config)[0] == 0
     assert solve(read_problems(tmp_path / "bag")[0]).cost == pytest.approx(12)

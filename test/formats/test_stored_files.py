@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import zlib
 from pathlib import Path
 
 import pytest
@@ -119,3 +120,13 @@ def test_version_2_journal_opens_whole_and_carries_on(tmp_path):
             *(f"s1-i{k}" for k in range(5)),
             "later",
         }
+
+
+def test_journal_keeps_an_id_that_new_input_may_not_have(tmp_path):
+    odd, journal = "caf\xc3\x89", tmp_path / "journal"  # UTF-8, misread as Latin-1.
+    lines = (FIXTURES / "mission_v1.journal").read_bytes().splitlines()
+    records = [line[9:].replace(b'"s1-i2"', json.dumps(odd).encode()) for line in lines]
+    journal.write_bytes(b"".join(b"%08x %s\n" % (zlib.crc32(line), line) for line in records))
+    with Mission(ROW, journal=journal) as mission:
+        assert mission.plan.steps[0].item == odd
+        assert odd not in [step.item for step in mission.report_step(odd, "placed").steps]

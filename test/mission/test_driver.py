@@ -147,6 +147,7 @@ def test_plan_that_cannot_be_stored_pins_nothing_new(rig):
     assert items_of(rig.plan) == "a" and isinstance(rig.driver.failure, JournalError)
 
 
+@pytest.mark.needs_numba
 def test_small_stop_is_planned_once_however_long_that_takes(monkeypatch):
     monkeypatch.setattr(driver_module, "PATIENCE", 0.0)
     driver = Driver(new_state(TRAY, [0, 0]), Settings(), None, pytest.fail)

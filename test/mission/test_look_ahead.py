@@ -13,6 +13,7 @@ from jra_planner.mission.simulation import simulate
 PROBLEMS = read_problems(SAMPLES)
 
 
+@pytest.mark.needs_numba
 def test_look_ahead_removes_a_quarter_of_the_excess_on_the_synthetic_samples():
     def excess(look_ahead):
         plans = [simulate(problem, look_ahead) for problem in PROBLEMS]

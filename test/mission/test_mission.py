@@ -164,6 +164,7 @@ def test_bad_report_is_refused_and_changes_nothing(mission, report, message):
     assert mission.plan is before
 
 
+@pytest.mark.needs_numba
 def test_plan_of_a_large_stop_stays_optimal_and_unchanged_as_it_is_carried_out():
     problem = random_problem(1, [70], 3)
     mission = Mission(problem.placeholders, problem.start, problem.goal)

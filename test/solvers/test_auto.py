@@ -52,6 +52,7 @@ def assert_result(legs, result, optimum):
 
 @settings(max_examples=250)
 @given(small_problems, costs, st.integers(0, 2))
+@pytest.mark.needs_numba
 def test_branch_and_cut_equals_brute_force_for_any_number_of_picks(problem, cost, fewer):
     assume(problem.item_count and problem.placeholders)
     legs = legs_of(problem, cost)
@@ -68,6 +69,7 @@ def test_branch_and_cut_equals_brute_force_for_any_number_of_picks(problem, cost
     st.sampled_from([0, 0.4]),
     st.booleans(),
 )
+@pytest.mark.needs_numba
 def test_branch_and_cut_equals_the_search_over_orders(seed, sizes, grid, windows, asymmetric):
     problem = random_problem(seed, sizes, seed % 3, grid=grid, windows=windows)
     legs = legs_of(problem, random_cost(seed) if asymmetric else None)

@@ -73,7 +73,7 @@ def test_papers_model_on_the_open_solver_equals_brute_force(problem, cost):
     [
         *[(solver, "constrained_small", None) for solver in EXACT],
         *[(s, name, None) for s in ("gurobi", "mip") for name in ("paper_like", "constrained")],
-        ("shaking", "paper_like", 5),
+        pytest.param("shaking", "paper_like", 5, marks=pytest.mark.needs_numba),
     ],
 )
 def test_exact_solver_proves_the_known_optima(cases, solver, name, count):
