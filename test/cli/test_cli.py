@@ -87,6 +87,7 @@ def test_plot_draws_ids_as_typed_and_a_colour_for_each_stop(run, file_of, tmp_pa
     assert "#1f77b4" in picture and "#ff7f0e" in picture
 
 
+@pytest.mark.needs_numba
 def test_terminal_shows_progress_and_ctrl_c_prints_the_best_plan(file_of):
     problem, (terminal, stderr) = random_problem(0, [60] * 5, 9, types=3), pty.openpty()
     command = [*JRA_PLANNER, "solve", file_of(problem), "--json", "--time-limit", "100"]

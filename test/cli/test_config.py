@@ -26,6 +26,7 @@ def test_config_chooses_the_solver_and_a_flag_wins(run, file_of, config_of, comm
     assert json.loads(run(*arguments, "--json", "--solver", "auto")[1])["solver"] == "auto"
 
 
+@pytest.mark.needs_numba
 def test_time_limit_of_0_is_none_and_a_flag_wins(run, file_of, config_of):
     def status(limit, *flags):
         file, config = file_of(random_problem(0, [12, 12], 3)), config_of(time_limit=limit)

@@ -27,10 +27,9 @@ def leg(model: Model, tour: Indices, a: int, b: int, placing: bool) -> float:
 
 
 @inner_kernel
-def reverse(tour: Indices, where: Indices, a: int, b: int) -> None:
-    while a <= b:
+def reverse(tour: Indices, a: int, b: int) -> None:
+    while a < b:
         tour[a], tour[b] = tour[b], tour[a]
-        where[a % 2, tour[a]], where[b % 2, tour[b]] = a, b
         a, b = a + 1, b - 1
 
 
@@ -68,11 +67,13 @@ def rejoin(
     if new - old >= worst:
         return np.inf
     if y == z or swap or px == pz or py == pz:
-        reverse(tour, where, x + 1, y)
+        reverse(tour, x + 1, y)
     if y != z and (px == py or px == pz):
-        reverse(tour, where, y + 1, z)
+        reverse(tour, y + 1, z)
     if y != z and (px == py or py == pz):
-        reverse(tour, where, x + 1, z)
+        reverse(tour, x + 1, z)
+    for a in range(x + 1, z + 1):  # Not before: between reversals, items sit at even positions.
+        where[a % 2, tour[a]] = a
     return new - old
 
 
