@@ -15,7 +15,7 @@ from .relaxation import Relaxation
 from .rounding import round_to_order
 from .support import Support
 
-LINKS = 3  # For each item, in one round of pricing.
+LINKS = 4  # For each item, in one round of pricing.
 TAILING_OFF = 0.1  # Branch once three rounds of cuts close less than this share of the gap.
 
 Report = Callable[[float], None]  # Takes the node's bound.

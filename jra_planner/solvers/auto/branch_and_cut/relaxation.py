@@ -21,8 +21,8 @@ from .links import Model
 from .support import Support
 
 LINKS_PER_PAIR = 3  # The most that one round of pricing adds.
-LINKS_KEPT = 10  # For each node.
-MAX_IDLE = 5  # Solves for which a row may be slack before it is dropped.
+LINKS_KEPT = 12  # For each node.
+MAX_IDLE = 10  # Solves for which a row may be slack before it is dropped.
 _PRICING_SPELL = 20_000_000  # Links priced between looks at the clock.
 
 

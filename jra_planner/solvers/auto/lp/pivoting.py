@@ -178,15 +178,16 @@ def ratio_test(
     infeasibility that is left after those flips.
     """
     reduced, lower, upper, count = t.reduced, t.lower, t.upper, 0
-    exact, lenient = ratios[0], ratios[1]
+    exact, lenient, reach = ratios[0], ratios[1], 1e200
     for v in range(len(row)):
-        queue[np.uint64(count)] = v
-        count += row[v] * side[v] > SMALLEST_PIVOT
-    for k in range(count):
-        u = np.uint64(queue[k])
-        share = 1 / row[u]
-        exact[k] = max(reduced[u] * share, 0.0)
-        lenient[k] = exact[k] + DUAL_TOLERANCE * abs(share)
+        rate, room = row[v] * side[v], max(reduced[v] * side[v], 0.0)
+        # One test, which is seldom passed and so is well predicted.
+        if min(rate - SMALLEST_PIVOT, reach * rate - room) > 0:
+            queue[count], exact[count] = v, room / rate
+            lenient[count] = (room + DUAL_TOLERANCE) / rate
+            if rate * (upper[v] - lower[v]) >= slope:  # No step passes this one.
+                reach = min(reach, lenient[count])
+            count += 1
     flips = 0
     while flips < count:
         limit, entering, passed, drop = np.inf, NONE, flips, 0.0
