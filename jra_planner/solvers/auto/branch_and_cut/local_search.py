@@ -3,6 +3,10 @@
 A tour is start, item, placeholder, ..., goal: items sit at odd positions, and cut k is the leg
 from position k to k + 1. Three cuts can be rejoined in exactly one way that keeps items and
 placeholders alternating. A move that reverses a part is tried only where the model is undirected.
+
+A move is built leg by leg, and dropped once it has gained nothing so far (Lin and Kernighan's
+rule). That loses no move, since each gains all along from one of its items. The gains are counted
+with half of each placeholder's dual on each of its legs, which cancels over a whole move.
 """
 
 import numpy as np
@@ -11,7 +15,7 @@ from ....costs import Indices, Vector
 from ...kernels.compiled import inner_kernel, kernel
 from .links import Model
 
-NEIGHBOURS = 7
+NEIGHBOURS = 10
 
 
 @inner_kernel
@@ -81,7 +85,7 @@ def rejoin(
 def find_neighbours(
     model: Model, tour: Indices, duals: Vector, near: Indices, scores: Vector
 ) -> None:
-    """For fetching and placing each item, list the best placeholders now in use at its stop."""
+    """List each item's best placeholders now in use at its stop: to fetch, and to place."""
     begin = end = 1
     for a in range(1, len(tour), 2):
         i = tour[a]
@@ -89,7 +93,7 @@ def find_neighbours(
             begin = a
             while model.stop[tour[end]] == model.stop[i]:
                 end += 2
-        for side in range(2):
+        for side in range(len(near)):
             costs = model.place[i] if side and a < end else model.fetch[i]
             for k in range(NEIGHBOURS):
                 scores[k] = np.inf
@@ -104,7 +108,13 @@ def find_neighbours(
 
 @inner_kernel
 def improve_item(
-    model: Model, tour: Indices, where: Indices, near: Indices, i: int, touched: Indices
+    model: Model,
+    tour: Indices,
+    where: Indices,
+    near: Indices,
+    duals: Vector,
+    i: int,
+    touched: Indices,
 ) -> float:
     """Make the first improving move that gives item i a new neighbour. Return its saving."""
     fetch, place, directed, end = model.fetch, model.place, model.directed, len(tour) - 1
@@ -113,8 +123,9 @@ def improve_item(
         costs = place if side and directed else fetch
         cut_a, loose = a - 1 + side, tour[a - 1 + 2 * side]
         dropped = model.first[i] if cut_a == 0 else costs[i, loose]
-        for p in near[side, i]:
-            if p < 0:
+        credit = np.inf if cut_a == 0 else -duals[loose] / 2
+        for p in near[side * directed, i]:
+            if p < 0 or dropped + credit <= costs[i, p] - duals[p] / 2:
                 break
             for side_b in range(2):
                 b = where[0, p] + 1 - 2 * side_b
@@ -133,8 +144,8 @@ def improve_item(
                     change = rejoin(model, tour, where, low, high, high, -1e-9)
                     if change < 0:
                         return -change
-                for q in near[side_b, j]:
-                    if q < 0:
+                for q in near[side_b * directed, j]:
+                    if q < 0 or gain + credit <= costs[j, q] - duals[q] / 2:
                         break
                     for side_c in range(2):
                         c = where[0, q] + 1 - 2 * side_c
@@ -159,7 +170,8 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
     Return False if the descent was cut short, so that the caller can look at the clock.
     """
     n, m = model.place.shape
-    near, where = np.full((2, n + 1, NEIGHBOURS), -1), np.zeros((2, max(n + 1, m)), np.int64)
+    near = np.full((1 + model.directed, n + 1, NEIGHBOURS), -1)
+    where = np.zeros((2, max(n + 1, m)), np.int64)
     find_neighbours(model, tour, duals, near, np.empty(NEIGHBOURS))
     stack, waiting, size = np.empty(n + 1, np.int64), np.zeros(n + 1, np.int64), 0
     touched, best = np.empty(2, np.int64), tour.copy()
@@ -168,7 +180,7 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
         if a % 2:
             stack[size], waiting[tour[a]] = tour[a], 1
             size += 1
-    change, tries = 0.0, len(tour) + 200
+    change, tries = 0.0, 4 * len(tour) + 200
     for kick in range(kicks + 1):
         if kick:
             # Swap two neighbouring stretches of the tour.
@@ -189,7 +201,7 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
             size -= 1
             i = stack[size]
             waiting[i] = 0
-            saving = improve_item(model, tour, where, near, i, touched)
+            saving = improve_item(model, tour, where, near, duals, i, touched)
             if saving > 0:
                 change -= saving
                 for j in (i, touched[0], touched[1]):

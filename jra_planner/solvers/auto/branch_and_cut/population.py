@@ -2,6 +2,7 @@
 
 A pool of routes is drawn at random from the pairs of low reduced cost, and its members are crossed
 until they agree. Then a larger pool starts afresh, which takes longer and ends better.
+Each pool's best is crossed with the earlier ones, and with the best route of the search.
 """
 
 from collections.abc import Iterator
@@ -18,10 +19,10 @@ from .links import Model
 from .rounding import round_to_order
 from .support import Support
 
-POOLS = (30, 60, 120, 240)  # Members.
+POOLS = (30, 60, 120)  # Members.
 NEIGHBOURS = 10  # Of each node, by which subtours are joined.
 COUPLES = 30  # Crossed in one step of work. Drawing a member is a step too.
-PATIENCE = 5  # Generations without a gain, after which a pool is given up.
+PATIENCE = 4  # Generations without a gain, after which a pool is given up.
 
 Pairs = tuple[Indices, Indices, Vector]  # Tails, heads and reduced costs.
 
@@ -48,14 +49,18 @@ class Population:
     def _evolve(self) -> Iterator[bool]:
         costs = _leg_costs(self._model)
         near = _neighbours(self._model, costs, self._duals)
+        placeholders, winners = costs.shape[1] - 1, []
         for size in POOLS:
             tours = []
             for route in islice(iter(self._draw, None), size):
-                tours.append(_tour_of(route, costs.shape[1] - 1))
+                tours.append(_tour_of(route, placeholders))
                 yield True
             if len(tours) < size:
                 return
-            yield from self._converge(_pool_of(costs, near, np.array(tours)))
+            rivals = [_tour_of(self._best.route, placeholders)] if self._best.route else []
+            yield from self._converge(pool := _pool_of(costs, near, np.array(tours)))
+            winners += [*rivals, pool.tours[pool.lengths.argmin()]]
+            yield from self._converge(_pool_of(costs, near, np.array(winners)))
 
     def _draw(self) -> Route | None:
         tails, heads, costs = self._pairs
@@ -64,20 +69,18 @@ class Population:
         return self._best.draft(round_to_order(self._model, support, self._duals), self._duals)
 
     def _converge(self, pool: Pool) -> Iterator[bool]:
-        stalls, shortest = 0, np.inf
+        stalls = 0
         while stalls < PATIENCE:
             order, before = self._random.permutation(len(pool.tours)), pool.lengths.sum()
             couples = np.column_stack([order, np.roll(order, 1)])
             for k in range(0, len(couples), COUPLES):
                 cross(pool, couples[k : k + COUPLES], int(self._random.integers(1, 2**31 - 1)))
-                if pool.lengths.min() < shortest:
-                    shortest = pool.lengths.min()
-                    route = _route_of(pool.tours[pool.lengths.argmin()], len(pool.costs))
-                    self._best.offer(route)
+                if pool.lengths.min() - pool.costs[-1, -1] < self._best.cost - 1e-9:
+                    self._best.offer(_shortest_route(pool))
                 yield True
             stalls = stalls + 1 if pool.lengths.sum() == before else 0
         # No crossing brings in a spare placeholder that no member has.
-        self._best.offer_order(route.order, self._duals)
+        self._best.offer_order(_shortest_route(pool).order, self._duals)
 
 
 def _leg_costs(model: Model) -> Matrix:
@@ -118,7 +121,8 @@ def _tour_of(route: Route, placeholders: int) -> Tour:
     return tour
 
 
-def _route_of(tour: Tour, rows: int) -> Route:
+def _shortest_route(pool: Pool) -> Route:
+    tour, rows = pool.tours[pool.lengths.argmin()], len(pool.costs)
     sums, nodes = tour.sum(axis=1).tolist(), [rows - 1, len(tour) - 1]
     while len(nodes) < 2 * rows:
         nodes.append(sums[nodes[-1]] - nodes[-2])

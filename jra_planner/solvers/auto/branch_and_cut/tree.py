@@ -36,7 +36,7 @@ PARALLEL_FROM = 60  # Items; with fewer, a node's time goes to Python, which has
 KICKS = 5  # For each item, given to the best route after the root of a large problem.
 FIRST_LINKS = 10  # For each item.
 FOUNDING_PAIRS = 8  # For each item, from which evolution draws its first routes.
-FIRST_STEPS, LATER_STEPS = 30, 20  # Of evolution: about as long as the root, and as three nodes.
+STEPS = 40  # Of evolution in one task, which then takes about as long as the others beside it.
 MEMORY = 200e6  # Bytes of waiting nodes, past which the search goes depth first.
 
 
@@ -114,7 +114,7 @@ class Tree:
             return
         if is_large and can_evolve(model):
             pairs = relaxation.cheapest_pairs(FOUNDING_PAIRS * model.picks)
-            self._evolve(Population(model, duals, pairs, self._budget), FIRST_STEPS)
+            self._evolve(Population(model, duals, pairs, self._budget))
         relaxation.add_links(FIRST_LINKS)
         root, brancher = Node(relaxation, self._unsplit), self._brancher.fork()
         children = root.explore(self._best, brancher, self._budget, self._raise_root_bound)
@@ -146,15 +146,15 @@ class Tree:
 
         self._tasks.append(Task(node, best, finish))
 
-    def _evolve(self, population: Population, steps: int) -> None:
+    def _evolve(self, population: Population) -> None:
         best = copy.copy(self._best)
-        wait = self._workers.begin(partial(population.advance, steps, best))
+        wait = self._workers.begin(partial(population.advance, STEPS, best))
 
         def finish() -> None:
             goes_on = wait()
             self._best.offer(best.route)
             if goes_on:
-                self._evolve(population, LATER_STEPS)
+                self._evolve(population)
 
         self._tasks.append(Task(None, best, finish))
 
