@@ -141,8 +141,8 @@ def test_branching_on_any_kind_of_flow_keeps_the_optimum(kind, monkeypatch):
 
 @pytest.fixture
 def as_if_large(monkeypatch):
-    monkeypatch.setattr(tree, "LARGE", 20)
-    monkeypatch.setattr(tree, "PARALLEL_FROM", 20)
+    for size in ("LARGE", "EVOLVE_FROM", "PARALLEL_FROM"):
+        monkeypatch.setattr(tree, size, 20)
 
 
 def search(legs, budget=None):

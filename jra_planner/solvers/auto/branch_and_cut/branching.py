@@ -1,4 +1,8 @@
-"""Chooses the flow to branch on, by trying both branches of a few flows for a few pivots."""
+"""Chooses the flow to branch on, by trying both branches of a few flows for a few pivots.
+
+The flows that are tried are those that gained most before. A probe sees only the links at hand, so
+it guides the choice, and is never taken for a bound.
+"""
 
 import copy
 from typing import NamedTuple

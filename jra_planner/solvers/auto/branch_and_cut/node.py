@@ -1,5 +1,6 @@
 """One node of the search: it cuts and prices a relaxation of its own, and then splits in two.
 
+Its bound is its parent's, or one that `Relaxation.price` summed, never the simplex's objective.
 A node shares nothing that changes with any other, so nodes may be explored at the same time.
 """
 

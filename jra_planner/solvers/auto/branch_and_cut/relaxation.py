@@ -3,6 +3,7 @@
 For any duals at all, a route costs at least the rows' share of the dual objective plus the reduced
 costs of its columns. It uses at most one link of each pair, so the negative ones are easy to sum.
 Every bound comes from that sum, which makes it immune to rounding inside the simplex.
+The same sum shows which pairs no shorter route can use, and those are priced no more.
 """
 
 import copy

@@ -32,6 +32,8 @@ from .workers import Workers
 
 MAX_ROWS = 4_600  # Past this the factors' table takes too much memory, and nothing is proven.
 LARGE = 150  # Items, from which routes are worth extra polish.
+EVOLVE_FROM = 250  # Items; with fewer, a proof comes sooner than evolution's best route.
+EVOLVE_RATE = 60_000  # Items squared per second. Under a shorter limit no pool would converge.
 PARALLEL_FROM = 60  # Items; with fewer, a node's time goes to Python, which has one core.
 KICKS = 5  # For each item, given to the best route after the root of a large problem.
 FIRST_LINKS = 10  # For each item.
@@ -107,12 +109,12 @@ class Tree:
         return duals
 
     def _explore_root(self, duals: Vector) -> None:
-        model, is_large = self._model, self._model.picks >= LARGE
+        model = self._model
         relaxation = Relaxation(model, duals, self._best.route, self._budget)
         relaxation.price()
         if not self._goes_on():
             return
-        if is_large and can_evolve(model):
+        if self._is_worth_evolving():
             pairs = relaxation.cheapest_pairs(FOUNDING_PAIRS * model.picks)
             self._evolve(Population(model, duals, pairs, self._budget))
         relaxation.add_links(FIRST_LINKS)
@@ -120,8 +122,14 @@ class Tree:
         children = root.explore(self._best, brancher, self._budget, self._raise_root_bound)
         self._file(root, children, brancher)
         self._unsplit = np.inf
-        if children and is_large:
+        if children and model.picks >= LARGE:
             self._best.improve(relaxation.program.duals, KICKS * model.picks)
+
+    def _is_worth_evolving(self) -> bool:
+        picks, seconds = self._model.picks, self._budget.time_limit
+        return (
+            picks >= EVOLVE_FROM and picks**2 <= EVOLVE_RATE * seconds and can_evolve(self._model)
+        )
 
     def _branch(self) -> None:
         while self._goes_on():
