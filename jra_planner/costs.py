@@ -53,14 +53,10 @@ class Legs:
         return self.stop.searchsorted(np.arange(self.stop[-1] + 2))
 
     def cost(self, route: Route) -> float:
-        order, via = route
-        placing, fetching = (
-            self.place[order, via].tolist(),
-            self.fetch[order[1:], via[:-1]].tolist(),
-        )
-        return (
-            self.first.item(order[0]) + sum(placing) + sum(fetching) + self.fetch.item(-1, via[-1])
-        )
+        order, via = route.order.tolist(), route.via.tolist()
+        placing = sum(map(self.place.item, order, via))
+        fetching = sum(map(self.fetch.item, order[1:], via))
+        return float(self.first.item(order[0]) + placing + fetching + self.fetch.item(-1, via[-1]))
 
 
 def load_cost_function(name: str) -> CostFunction | None:
@@ -161,9 +157,15 @@ def allowed_pairs(
 
 
 def _legs(first: Vector, place: Matrix, fetch: Matrix, sightings: Sequence[Sighting]) -> Legs:
-    stop, _ = _numbered([k for k, _ in sightings])
-    item, items = _numbered([item.id for _, item in sightings])
-    return Legs(first, place, fetch, stop, item, items)
+    stop = [k for k, _ in sightings]
+    if stop and stop[-1] >= len(set(stop)):  # Some stop is empty.
+        stop = _numbered(stop)
+    ids = [item.id for _, item in sightings]
+    items = len(set(ids))
+    item = np.arange(items, dtype=np.int64)
+    if items < len(ids):
+        item = np.array(_numbered(ids), np.int64)
+    return Legs(first, place, fetch, np.array(stop, np.int64), item, items)
 
 
 @functools.cache
@@ -173,11 +175,9 @@ def _distances() -> Callable[[Matrix, Matrix], Matrix]:
     return cast(Callable[[Matrix, Matrix], Matrix], cdist)
 
 
-def _numbered(keys: Sequence[object]) -> tuple[Indices, int]:
-    if len(set(keys)) == len(keys):
-        return np.arange(len(keys), dtype=np.int64), len(keys)
+def _numbered(keys: Sequence[object]) -> list[int]:
     numbers: dict[object, int] = {}
-    return np.array([numbers.setdefault(k, len(numbers)) for k in keys], np.int64), len(numbers)
+    return [numbers.setdefault(key, len(numbers)) for key in keys]
 
 
 def _complaint(origin: Pose, target: Pose, problem: str) -> str:

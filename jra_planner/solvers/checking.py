@@ -43,11 +43,11 @@ def _fault_in(route: Route, legs: Legs) -> str:
     sightings, placeholders = legs.place.shape
     if not len(order) == len(via) == legs.picks:
         return f"has {len(order)} picks and {len(via)} placings, not {legs.picks}"
-    if min(*order, *via) < 0 or max(order) >= sightings or max(via) >= placeholders:
+    if min(order + via) < 0 or max(order) >= sightings or max(via) >= placeholders:
         return "names an item or placeholder that does not exist"
     if len(set(via)) < len(via):
         return "fills a placeholder twice"
-    if len(set(legs.item[route.order].tolist())) < len(order):
+    if len(set(legs.item.take(route.order).tolist())) < len(order):
         return "picks an item twice"
-    stops = legs.stop[route.order].tolist()
+    stops = legs.stop.take(route.order).tolist()
     return "" if stops == sorted(stops) else "goes back to an earlier stop"

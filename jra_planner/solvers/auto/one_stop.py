@@ -157,7 +157,7 @@ def climb_trees(
             slope[m + i] += 1.0
         note_height(climb, height)
         if not dot(slope[m:], slope[m:]):  # The tree is a path, so it grew in that order.
-            offer(first, place, fetch, joined, np.maximum(prices, 0.0), best)
+            offer(first, place, fetch, joined, prices.copy(), best)
         if climb.figures[HEIGHT] >= best.cost[0] * (1 - TOLERANCE) or not dot(slope, slope):
             break
         take_step(climb)

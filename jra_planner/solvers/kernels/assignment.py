@@ -21,7 +21,13 @@ def augment(
     `owner` holds each column's row, or -1. `reach` (2m) and `came_from` (m) are scratch space.
     The rise is exact if free columns have no price.
     """
-    width = len(prices)
+    width, least, cheapest = len(prices), np.inf, 0
+    for p in range(width):
+        cheapest = p if costs[row, p] + prices[p] < least else cheapest
+        least = min(least, costs[row, p] + prices[p])
+    if owner[cheapest] < 0 and least < np.inf:  # At good prices, most rows end here.
+        owner[cheapest] = row
+        return least
     shut = reach[width:]  # Infinite once a column's distance is final.
     for p in range(width):
         reach[p], shut[p], came_from[p] = np.inf, 0.0, -1
@@ -99,14 +105,14 @@ def offer(
 ) -> None:
     """Assign placeholders to an order (goal included), and keep the route if it is the best.
 
-    Any `prices` from zero up will do, and good ones save time. They become the assignment's own.
+    Any `prices` will do, and good ones save time. They become the assignment's own.
     """
     n, m = len(order) - 1, place.shape[1]
     costs, owner = np.empty((n + 1, m)), np.full(m, -1)
     for p in range(m):
         costs[n, p] = 0.0
         # Prices far above the costs would round those away, and many spare columns are slow.
-        if m > 2 * n + 8 or prices[p] > best.cost[0]:
+        if m > 2 * n + 8 or not 0.0 <= prices[p] <= best.cost[0]:
             prices[p] = 0.0
     for k in range(n):
         for p in range(m):

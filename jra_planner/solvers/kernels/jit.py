@@ -44,7 +44,7 @@ def dispatcher_of(kernel: Kernel, cache: KernelCache) -> Any:
     function = kernel.bound_to(
         lambda callee: dispatcher_of(callee, cache), lesser=_lesser, trailing_zeros=trailing_zeros
     )
-    options = {} if kernel.allocates else {"_nrt": False}
+    options = {"_nrt": kernel.allocates}  # Else a callee would inherit its first caller's.
     dispatcher = numba.njit(
         nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
     )(function)

@@ -29,7 +29,7 @@ from .held_karp import Tables, best_order, cheapest_links, drop_moves, empty_tab
 from .moves import Moves, build_moves, survey
 
 GAP, STEPS = range(2)  # Marks: the gap at which moves were last dropped, and the steps so far.
-_FEW_MOVES = 400  # Dropping some of so few costs more than it saves.
+_FEW_MOVES = 150  # Dropping some of so few costs more than it saves.
 
 
 class Search(NamedTuple):
@@ -71,6 +71,11 @@ def new_search(
 
 
 @kernel
+def offer_order(search: Search, prices: Vector) -> None:
+    offer(search.first, search.place, search.fetch, search.order, prices.copy(), search.best)
+
+
+@inner_kernel
 def raise_bound(search: Search, steps: int, offer_every: int) -> float:
     """Return the best bound so far."""
     first, place, fetch, moves, tables, climb, best, order, picked, marks = search
@@ -92,7 +97,7 @@ def raise_bound(search: Search, steps: int, offer_every: int) -> float:
             slope[cheapest_placeholder(place[order[k]], fetch[order[k + 1]], prices)] += 1.0
         steepness = dot(slope, slope) ** 0.5
         if marks[STEPS] % offer_every == 0 or not steepness:
-            offer(first, place, fetch, order, np.maximum(prices, 0.0), best)
+            offer_order(search, prices)
         cutoff = best.cost[0] * (1 - TOLERANCE)
         if figures[HEIGHT] >= cutoff or not steepness:
             break
@@ -105,19 +110,38 @@ def raise_bound(search: Search, steps: int, offer_every: int) -> float:
     return float(figures[HEIGHT])
 
 
+class Levels(NamedTuple):
+    """Level d chooses order[d] among the moves of a state, and keeps the assignment before it."""
+
+    state: Indices
+    untried: Indices
+    prefix: Vector  # The priced cost so far, less all prices.
+    costs: Matrix
+    tolls: Matrix
+    owner: Indices
+
+
 @kernel
 def search_orders(search: Search, nodes: int) -> bool:
     """Visit every order that could beat the best. Return False if `nodes` did not suffice."""
-    first, place, fetch, moves, (links, rest), climb, best, order, _, _ = search
-    begin, pick, target, _ = moves
-    picks, m, prices = len(order) - 1, place.shape[1], np.maximum(climb.summit, 0.0)
+    size, prices = len(search.order), np.maximum(search.climb.summit, 0.0)
+    shape, reach = (size, len(prices)), np.empty(2 * len(prices))
+    state, untried = np.full(size, len(search.moves.begin) - 2), np.full(size, 0)
+    levels = Levels(
+        state, untried, np.empty(size + 1), np.empty(shape), np.zeros(shape), np.full(shape, -1)
+    )
+    untried[0], levels.prefix[0] = search.moves.begin[-2], -refund(prices, reach)
     priced_optimum(search, prices)
-    # Level d chooses order[d] among the moves of a state, and keeps the assignment before it.
-    state, untried, prefix = np.full(picks + 1, 0), np.full(picks + 1, 0), np.empty(picks + 2)
-    costs, tolls = np.empty((picks, m)), np.zeros((picks + 1, m))
-    owner, reach, came_from = np.full((picks + 1, m), -1), np.empty(2 * m), np.full(m, 0)
-    state[0], untried[0], prefix[0] = len(begin) - 2, begin[-2], -refund(prices, reach)
-    d = 0
+    return descend(search, prices, levels, reach, np.full(len(prices), 0), nodes)
+
+
+@inner_kernel
+def descend(
+    search: Search, prices: Vector, levels: Levels, reach: Vector, came_from: Indices, nodes: int
+) -> bool:
+    first, place, fetch, (begin, pick, target, _), (links, rest), _, best, order, _, _ = search
+    state, untried, prefix, costs, tolls, owner = levels
+    picks, m, d = len(order) - 1, len(prices), 0
     while d >= 0:
         i, move, end = order[d - 1] if d else len(first), untried[d], begin[state[d] + 1]
         cutoff = best.cost[0] * (1 - TOLERANCE)
@@ -141,7 +165,7 @@ def search_orders(search: Search, nodes: int) -> bool:
         if prefix[d + 1] + rest[move] >= cutoff:
             continue
         if d == picks:
-            offer(first, place, fetch, order, prices.copy(), best)
+            offer_order(search, prices)
         else:
             d += 1
             state[d], untried[d] = target[move], begin[target[move]]

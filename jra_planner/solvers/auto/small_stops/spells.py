@@ -15,7 +15,7 @@ from .search import new_search, raise_bound, search_orders
 from .splitting import split_stops
 
 # Steps to climb, then nodes to search. Most missions of the paper's size need only the first two.
-_BRIEF = np.array([[9, 200], [12, 600], [15, 3_000], [60, 30_000]])
+_BRIEF = np.array([[12, 60], [12, 400], [15, 3_000], [60, 30_000]])
 _MOST_PAIRS = 6e7  # About 300 MB.
 # Work is in additions. A compiled kernel cannot be interrupted, so one call gets only so many.
 _WORK_OF_A_SPELL, _WORK_PER_SECOND = 2e7, 2e9
@@ -49,7 +49,7 @@ def rough_prices(legs: Legs, budget: Budget) -> tuple[Vector, Route | None]:
 
     def climb(_: Budget) -> tuple[Vector, Route | None]:
         prices, best = np.zeros(legs.place.shape[1]), Best.empty(legs.picks)
-        spells = np.array([[max(12, legs.picks // 4), 0]])
+        spells = np.array([[max(16, legs.picks // 4), 0]])
         with suppress(Interrupted):
             solve_briefly(
                 legs.first, legs.place, legs.fetch, legs.stop, legs.item, *best, prices, spells
