@@ -55,7 +55,8 @@ def digest_of(module: str) -> str:
 
 @functools.cache
 def digest_of_all() -> str:
-    sources = (file.read_bytes() for file in sorted(_SOLVERS.rglob("*.py")))
+    files = sorted(filter(Path.is_file, _SOLVERS.rglob("*.py")))  # colcon leaves dangling links.
+    sources = (file.read_bytes() for file in files)
     return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 
