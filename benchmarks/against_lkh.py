@@ -7,7 +7,7 @@ import argparse
 import math
 from importlib.util import find_spec
 from itertools import pairwise
-from statistics import mean, median
+from statistics import mean
 
 import numpy as np
 from common import print_machine, published, timed, verdict
@@ -47,13 +47,13 @@ def compare(problems: list[Problem], proof_limit: float) -> list[str]:
         else solve(p, time_limit=proof_limit)
         for p, plan, limit in zip(problems, plans, seconds, strict=True)
     ]
-    times = [plan.solve_time if plan.status == "optimal" else math.inf for plan in proofs]
+    times = sorted(plan.solve_time for plan in proofs if plan.status == "optimal")
     return [
-        f"{mean(seconds):.2g} s",
+        f"{mean(seconds):.1f} s",
         f"{100 * mean(excess):+.4f} % ({100 * min(excess):+.4f} to {100 * max(excess):+.4f})",
         f"{sum(e < -1e-7 for e in excess)}, {sum(e > 1e-7 for e in excess)}",
         verdict(problems, plans),
-        f"{median(times):.2g} s" if median(times) < math.inf else f"over {proof_limit:g} s",
+        ", ".join(f"{t:.1f}" for t in times) or "none",
         f"{verdict(problems, proofs)}; gap at worst {100 * max(p.gap for p in proofs):.3f} %",
     ]
 
@@ -62,7 +62,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--items", type=int, nargs="+", default=[300, 500])
     parser.add_argument("--ids", type=int, default=10, help="instances of each size")
-    parser.add_argument("--proof-limit", type=float, default=15, help="seconds for each proof")
+    parser.add_argument(
+        "--proof-limit", type=float, default=10, help="seconds for a proof, where LKH took less"
+    )
     options = parser.parse_args()
     if find_spec("elkai") is None:
         parser.error("LKH is missing. Run: pip install elkai")
@@ -70,7 +72,7 @@ def main() -> None:
     warm_up()
     print(
         "| Items | LKH's mean time | Our length in that time | Shorter, longer | In that time |",
-        f"Median time to a proof | In {options.proof_limit:g} s |\n" + "|---" * 7 + "|",
+        f"Seconds of each proof | With at least {options.proof_limit:g} s |\n" + "|---" * 7 + "|",
     )
     for size in options.items:
         cells = compare(published(size, options.ids), options.proof_limit)
