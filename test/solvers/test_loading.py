@@ -123,7 +123,7 @@ def test_after_warming_up_no_kernel_is_plain_and_none_is_compiled(monkeypatch):
     compiled = {k: len(k.run.signatures) for k in KERNELS.values() if hasattr(k.run, "signatures")}
     plain = set()
     for kernel in set(KERNELS.values()) - set(compiled):
-        monkeypatch.setattr(kernel, "_plain", lambda *_, name=kernel.name: plain.add(name))
+        monkeypatch.setitem(vars(kernel), "_plain", lambda *_, name=kernel.name: plain.add(name))
     for sizes in ([1], [2, 1], [1, 1], [16], [25], [13, 13], [4] * 40, [170]):
         for problem in (random_problem(1, sizes), random_problem(1, sizes, 2, types=2, twice=0.2)):
             solve(problem, time_limit=1)
