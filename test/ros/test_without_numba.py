@@ -13,5 +13,5 @@ def test_node_proves_twelve_items_without_numba_and_rosbags(caller, tmp_path, mo
     with NodeProcess() as node, Caller(node) as plain:
         plan = plain.call("add_stop", stop=stop(*TWELVE)).plan
         assert node.output().count("numba does not load") == 1
-    assert (plan.status, len(plan.steps)) == ("optimal", 12)
+    assert (plan.status, len(plan.steps)) == (plan.OPTIMAL, 12)
     assert abs(plan.cost - expected.cost) < 1e-6 * plan.cost
