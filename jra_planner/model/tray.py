@@ -2,13 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import reduce
+from operator import mul
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from . import fields, limits
-from .pose import Pose
+from .pose import IDENTITY, Pose
 from .problem import Placeholder, read_placeholders
 
 # Name: default and description.
@@ -49,8 +51,6 @@ def is_tray_parameter(name: str) -> bool:
 
 def read_tray(given: Mapping[str, Any]) -> Tray:
     """Parameters that are not about the tray are passed over."""
-    from scipy.spatial.transform import Rotation  # Slow to import, and clients never need it.
-
     values = {name: default for name, (default, _) in PARAMETERS.items()}
     for name, value in given.items():
         if value is None and name in values:
@@ -63,15 +63,19 @@ def read_tray(given: Mapping[str, Any]) -> Tray:
     def triple(value: Any) -> list[float]:
         return list(Pose.from_data(fields.sequence(value)).position)
 
-    def rotation(rpy: Any) -> Rotation:
+    def rotation(rpy: Any) -> Any:
         if len(fields.sequence(rpy)) != 3:
             raise InputError(f"expected roll, pitch and yaw, got {fields.shown(rpy)}")
+        if not any(triple(rpy)):
+            return None
+        from scipy.spatial.transform import Rotation  # Slow to import, and most trays are level.
+
         return Rotation.from_euler("xyz", triple(rpy))
 
     def arm_pose(value: Any) -> Pose:
         if len(fields.sequence(value)) != 6:
             return Pose.from_data(value)
-        return Pose(value[:3], tuple(rotation(value[3:]).as_quat()))
+        return Pose(value[:3], _quaternion(rotation(value[3:])))
 
     ids = read("tray.ids", lambda value: fields.each(value, fields.text))
     if ids is None:
@@ -90,12 +94,18 @@ def read_tray(given: Mapping[str, Any]) -> Tray:
         spot = read(f"tray.{name}.xyz", triple, spots.get(name))
         if spot is None:
             raise InputError(f"tray.{name}.xyz is missing")
-        facing = turn * read(f"tray.{name}.rpy", rotation, Rotation.identity())
-        pose = Pose(tuple(origin + turn.apply(spot)), tuple(facing.as_quat()))
+        position = origin + (spot if turn is None else turn.apply(spot))
+        pose = Pose(tuple(position), _quaternion(turn, read(f"tray.{name}.rpy", rotation)))
         rules = [values.get(f"tray.{name}.{rule}") or () for rule in ("accepts", "stops")]
         placeholders.append(fields.at(f"tray.{name}", Placeholder, name, pose, *rules))
     tray = fields.at("tray.ids", read_placeholders, placeholders)
     return Tray(tray, read("start", arm_pose), read("goal", arm_pose))
+
+
+def _quaternion(*rotations: Any) -> tuple[float, ...]:
+    """Their product. None stands for no rotation."""
+    turns = [rotation for rotation in rotations if rotation is not None]
+    return tuple(reduce(mul, turns).as_quat()) if turns else IDENTITY
 
 
 def _pitch(value: Any) -> tuple[float, ...]:

@@ -14,7 +14,6 @@ import numpy as np
 
 from ...costs import Legs, Route, Vector, build_legs
 from ...model.problem import Placeholder
-from ...solvers.auto.small_stops.spells import rough_prices
 from ...solvers.contract import Budget
 from ...solvers.with_arm.choice import rough_legs
 from ..settings import Settings
@@ -64,6 +63,8 @@ def charges_for(
     size = legs.picks + unseen
     if unseen <= 0 or size * len(free) > MAX_WORK:
         return None
+
+    from ...solvers.auto.small_stops.spells import rough_prices  # Clients never need the solver.
 
     random, arm = np.random.default_rng(0), settings.arm
     items = sample_items(seen[-POOL:], state.placeholders, ARM_POOL if arm else POOL, random)
