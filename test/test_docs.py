@@ -55,6 +55,17 @@ def test_readme_opens_with_the_gains_of_the_arm_benchmark():
     assert f"{min(gains):.0f} to {max(gains):.0f} %" in readme
 
 
+def test_readme_quotes_the_speed_that_the_benchmarks_give():
+    speed = PAGES[0].read_text().split("## Speed and limits")[1].split("\n## ")[0]
+    figures = (ROOT / "docs" / "benchmarks.md").read_text()
+    layouts = figures.split("## Layouts")[1].split("\n## ")[0]
+    rows = re.findall(r"\| ([\d.]+ ms) \|[^|]+\|[^|]+\| (\d+) \| ?(\d*) \|$", layouts, re.M)
+    assert re.findall(r"\| ([\d.]+ ms) \| (\d+)", speed) == [row[:2] for row in rows]
+    ratios = [int(ratio) for row in rows for ratio in row[1:] if ratio]
+    assert f"{min(ratios)} to {max(ratios)} times" in speed
+    assert all(figure in figures for figure in re.findall(r"\d\.\d+ (?:s|%)", speed))
+
+
 def test_api_reference_is_current_and_whole():
     page = runpy.run_path(str(ROOT / "scripts" / "write_api.py"))["page"]()
     assert (ROOT / "docs" / "api.md").read_text("utf-8") == page, "Run scripts/write_api.py."
