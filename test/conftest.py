@@ -1,4 +1,5 @@
 import json
+import signal
 from pathlib import Path
 
 import pytest
@@ -23,6 +24,8 @@ settings.load_profile("seeded")
 
 
 def pytest_configure(config):
+    # A script's background job ignores SIGINT, and so would the commands that tests interrupt.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     config.addinivalue_line("markers", "needs_numba: about the compiler, or too slow without it")
 
 

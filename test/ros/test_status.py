@@ -56,6 +56,7 @@ def test_watch_prints_each_change_until_interrupted(client, node):
             assert b"revision 1" in next(line for line in watch.stdout if b"Mission" in line)
         finally:
             watch.send_signal(signal.SIGINT)
+        watch.communicate(timeout=30)  # Keeps the pipe open: a closed one ends the command too.
     assert watch.returncode == 130
 
 
