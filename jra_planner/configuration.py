@@ -1,7 +1,6 @@
 """What to plan with, from the node's config file: for Python callers, and for the commands."""
 
 import os
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,9 +10,9 @@ from typing import Any, TypeVar
 from .arm.arm import Arm
 from .costs import CostFunction, load_cost_function
 from .errors import InputError
-from .formats import _for_python
 from .formats.config import read_parameters, tray_and_frame
 from .formats.context import Context
+from .formats.python_callers import python_contexts
 from .model import fields
 from .model.fields import unknown
 from .model.tray import PARAMETERS, Tray
@@ -68,9 +67,8 @@ def read_config(
     """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"path: expected a file's name, got {fields.shown(path)}")
-    doubts: list[str] = []
-    try:
-        file = Configuration(Path(path), Context(encoding=encoding, warn=doubts.append), node=node)
+    with python_contexts(encoding) as context_of:
+        file = Configuration(Path(path), context_of(path), node=node)
         tray, base_frame = file.tray_and_frame
         return Config(
             placeholders=tray.placeholders,
@@ -83,11 +81,6 @@ def read_config(
             arm=file.arm,
             expected_items=file.expected_items or 0,
         )
-    except InputError as error:
-        raise type(error)(_for_python(str(error))) from None
-    finally:
-        for doubt in doubts:
-            warnings.warn(_for_python(f"{path}: {doubt}"), stacklevel=2)
 
 
 class Configuration:

@@ -1,8 +1,6 @@
 """Reads problems from the files that users have."""
 
 import os
-import re
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,6 +12,7 @@ from ..model.tray import Tray
 from .config import read_config
 from .context import Context
 from .files import read_file
+from .python_callers import python_contexts
 
 
 def read_problems(
@@ -23,6 +22,7 @@ def read_problems(
     start: Pose | Sequence[float] | None = None,
     node: str | None = None,
     encoding: str | None = None,
+    context: Context | None = None,
 ) -> list[Problem]:
     """Read every problem in a file, as the command `jra-planner solve` does.
 
@@ -36,6 +36,7 @@ def read_problems(
         start: For such a file, instead of the tray's start. A pose, or x, y and perhaps z.
         node: The node whose part of the config file is meant, such as `/robot1/jra_planner`.
         encoding: The code page of a text file that is not Unicode. By default, cp1252.
+        context: The readers' own form of all these options. Leave it out.
 
     Returns:
         At least one problem, in the file's order. Lengths are in metres.
@@ -46,16 +47,14 @@ def read_problems(
         LimitError: The file is past one of the stated limits.
         FrameError: Recorded poses are in several frames, or not in the config's `base_frame`.
     """
-    if isinstance(tray, Context):  # It has its own options, and its own way to warn.
-        return read_file(path, tray)
-    doubts: list[str] = []
-    context = Context(encoding=encoding, warn=lambda doubt: doubts.append(f"{path}: {doubt}"))
-    try:
+    if context := tray if isinstance(tray, Context) else context:
+        return read_file(path, context)
+    with python_contexts(encoding) as context_of:
+        context = context_of(path)
         if start is not None:
             context.start = fields.at("start", Pose.from_data, start)
         if isinstance(tray, str | os.PathLike):
-            reading = Context(encoding=encoding, warn=lambda d: doubts.append(f"{tray}: {d}"))
-            context.tray, context.frame = read_config(Path(tray), reading, node)
+            context.tray, context.frame = read_config(Path(tray), context_of(tray), node)
         elif isinstance(tray, Problem | Tray):
             # A goal that only repeats the start follows a new start too.
             goal = None if isinstance(tray, Problem) and tray.goal == tray.start else tray.goal
@@ -64,13 +63,3 @@ def read_problems(
         elif tray is not None:
             raise InputError(f"tray: expected a config file or a problem, got {fields.shown(tray)}")
         return read_file(path, context)
-    except InputError as error:
-        raise type(error)(_for_python(str(error))) from None
-    finally:
-        for doubt in doubts:
-            warnings.warn(_for_python(doubt), stacklevel=2)
-
-
-def _for_python(message: str) -> str:
-    """Readers name the command's flags, which are arguments here."""
-    return re.sub(r"(?<= )--(tray|start|node|encoding)\b", r"`\1=`", message)

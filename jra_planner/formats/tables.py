@@ -142,7 +142,7 @@ class _Items:
 
 
 def _quaternion(roll: float, pitch: float, yaw: float) -> tuple[float, ...]:
-    """About the static axes x, y and z, as in ROS."""
+    """About the static axes x, y and z, as in ROS. SciPy is too slow for a call on each row."""
     (cr, sr), (cp, sp), (cy, sy) = ((math.cos(a / 2), math.sin(a / 2)) for a in (roll, pitch, yaw))
     return (
         sr * cp * cy - cr * sp * sy,

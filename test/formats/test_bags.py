@@ -36,7 +36,7 @@ def test_recorded_run_uses_the_given_tray_and_the_last_version_of_a_stop(tmp_pat
             stop = replace(store.deserialize_cdr(recorded.data, bags.STOP), setup=[], index=index)
             writer.write(connection, recorded.time, store.serialize_cdr(stop, bags.STOP))
     with pytest.warns(UserWarning, match="Only the last version"):
-        (found,) = read_problems(tmp_path / "bag", Context(TRAY))
+        (found,) = read_problems(tmp_path / "bag", context=Context(TRAY))
     assert (found.stops, found.placeholders) == (problem.stops[::2], TRAY.placeholders)
 
 
