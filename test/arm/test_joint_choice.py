@@ -1,4 +1,5 @@
 import math
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -6,8 +7,11 @@ import pytest
 from sample_cell import Cell, cell, problem_for
 
 from jra_planner import InputError, Item, Placeholder, Plan, Pose, Problem, solve
-from jra_planner.solvers.with_arm import search
-from jra_planner.solvers.with_arm.choice import seconds_for
+from jra_planner.costs import Route, sightings_of
+from jra_planner.solvers.contract import Budget
+from jra_planner.solvers.kernels import assignment, loading
+from jra_planner.solvers.with_arm import alternation, search
+from jra_planner.solvers.with_arm.choice import ArmProblem, seconds_for
 
 TINY = [
     ([1], False),
@@ -80,6 +84,26 @@ def test_no_time_still_gives_a_valid_plan():
     plan = solve(problem, time_limit=0, arm=own.arm)
     assert own.time_of(problem, plan.steps) == pytest.approx(plan.cost)
     assert plan.status == "feasible" and plan.lower_bound <= solve(problem, arm=own.arm).cost
+
+
+def test_plain_kernels_end_when_time_runs_out_within_an_assignment(monkeypatch):
+    own, problem, cancel = cell(), problem_for(3, [6, 6]), threading.Event()
+    task = ArmProblem(
+        own.arm.postures, own.home, sightings_of(problem), problem.placeholders, Budget()
+    )
+    finished = []
+
+    def assign_plainly(*arguments):
+        cancel.set()
+        finished.append(assignment.assign_rows._run_plainly(*arguments))
+        return finished[-1]
+
+    monkeypatch.setattr(alternation, "assign_rows", assign_plainly)
+    monkeypatch.setattr(loading, "is_compiled", threading.Event())
+    monkeypatch.setattr(loading, "start", lambda: False)
+    motion = task._graph.best_motion(Route(np.arange(12), np.arange(12)))
+    assert alternation.reassigned(task._graph, motion, Budget(cancel=cancel))[0] is motion
+    assert cancel.is_set() and not finished
 
 
 def test_item_out_of_reach_is_named_unless_another_stop_reaches_it():

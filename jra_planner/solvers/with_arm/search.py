@@ -21,7 +21,7 @@ def explored(
     graph: Graph, route: Route, bound: float, router: Router, budget: Budget
 ) -> tuple[Motion, float, Vector]:
     """The best motion, a bound, and the prices at which the table gave its highest."""
-    best, prices = reassigned(graph, improved(graph, route, router, budget))
+    best, prices = reassigned(graph, improved(graph, route, router, budget), budget)
     stages = _stages(graph)
     if stages is None:
         return _restarted(graph, best, router, budget), bound, prices
@@ -35,7 +35,7 @@ def explored(
             highest, best_prices = value, prices
         # It may fill a placeholder twice, so only its order and picks are taken.
         unassigned = Route(priced.route.order, np.full(len(priced.picks), -1))
-        repaired = reassigned(graph, priced._replace(route=unassigned, seconds=np.inf))[0]
+        repaired = reassigned(graph, priced._replace(route=unassigned, seconds=np.inf), budget)[0]
         if repaired.seconds < np.inf:
             found = improved(graph, repaired.route, router, budget)
             best = found if found.seconds < best.seconds - GAIN else best
