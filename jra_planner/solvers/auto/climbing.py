@@ -14,12 +14,9 @@ from ..contract import Result
 from ..kernels.assignment import Best
 from ..kernels.compiled import inner_kernel, kernel
 
-TOLERANCE = 1e-9  # A bound this near to a route's cost ends the climb.
+ENOUGH = 1 - 1e-9  # A bound at this share of a route's cost ends the climb.
 _SHRINK = 0.75  # Of the squared length across a ridge.
-_LONGER, _SHORTER = (
-    1.5,
-    0.85,
-)  # After a step that fell short of a ridge, or passed it.
+_LONGER, _SHORTER = 1.5, 0.85  # After a step that fell short of a ridge, or passed it.
 _MOST_RIDGES = 1_500
 HEIGHT, STRIDE, _RIDGES = range(3)
 
@@ -35,7 +32,7 @@ class Climb(NamedTuple):
 
 def outcome(best: Best, bound: float) -> tuple[Result, bool]:
     """The result, and whether it is a proof."""
-    return Result(best.route(), bound), bound >= best.cost.item() * (1 - TOLERANCE)
+    return Result(best.route(), bound), bound >= best.cost.item() * ENOUGH
 
 
 @kernel

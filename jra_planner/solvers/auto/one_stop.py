@@ -16,9 +16,9 @@ from ..contract import Result
 from ..kernels.assignment import Best, offer
 from ..kernels.compiled import Interrupted, inner_kernel, kernel, lesser
 from .climbing import (
+    ENOUGH,
     HEIGHT,
     STRIDE,
-    TOLERANCE,
     Climb,
     cheapest_placeholder,
     dot,
@@ -158,7 +158,7 @@ def climb_trees(
         note_height(climb, height)
         if not dot(slope[m:], slope[m:]):  # The tree is a path, so it grew in that order.
             offer(first, place, fetch, joined, prices.copy(), best)
-        if climb.figures[HEIGHT] >= best.cost[0] * (1 - TOLERANCE) or not dot(slope, slope):
+        if climb.figures[HEIGHT] >= best.cost[0] * ENOUGH or not dot(slope, slope):
             break
         take_step(climb)
     return float(climb.figures[HEIGHT])

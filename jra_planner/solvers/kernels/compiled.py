@@ -8,7 +8,6 @@ import contextvars
 import functools
 import itertools
 from collections.abc import Callable
-from concurrent.futures import Future, ThreadPoolExecutor
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
@@ -17,7 +16,6 @@ import numpy as np
 from ..contract import Budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-T = TypeVar("T")
 
 KERNELS: dict[str, "Kernel"] = {}
 plain_budget: contextvars.ContextVar[Budget | None] = contextvars.ContextVar("budget", default=None)
@@ -72,19 +70,6 @@ def lesser(a: float, b: float) -> float:
 
 def trailing_zeros(bits: int | np.int64) -> int:
     return int(bits & -bits).bit_length() - 1
-
-
-def on_second_core(work: Callable[..., T], *arguments: Any) -> "Future[T]":
-    """Begin work that spends its time in kernels. Plain ones hold the GIL, so it is done here."""
-    if plain_budget.get() is not None:
-        done: Future[T] = Future()
-        done.set_result(work(*arguments))
-        return done
-    worker = ThreadPoolExecutor(1)
-    try:
-        return worker.submit(work, *arguments)
-    finally:
-        worker.shutdown(wait=False)
 
 
 def _watchful_range(*bounds: int) -> range:

@@ -10,7 +10,7 @@ import heapq
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import partial
 from itertools import count
 from typing import NamedTuple
@@ -19,7 +19,7 @@ import numpy as np
 
 from ....costs import Legs, Route, Vector
 from ...contract import Budget, Result
-from ...kernels.compiled import Interrupted, on_second_core
+from ...kernels.compiled import Interrupted
 from ...scaling import at_unit_scale
 from .ascent import ascend
 from .branching import Brancher
@@ -100,11 +100,9 @@ class Tree:
 
     def _begin(self) -> Vector:
         """A fair route and a fair bound, well before the linear program has either."""
-        model, is_large = self._model, self._model.picks >= LARGE
-        polishing = is_large and on_second_core(self._best.improve, np.zeros(len(model.low)))
-        bound, duals = ascend(model, self._budget)
-        if polishing:
-            polishing.result()
+        model, polish = self._model, partial(self._best.improve, np.zeros(len(self._model.low)))
+        with self._workers.beside(polish) if model.picks >= LARGE else nullcontext():
+            bound, duals = ascend(model, self._budget)
         self._raise_root_bound(bound)
         return duals
 

@@ -3,8 +3,9 @@
 A task works on copies of its own, and results are taken in the order in which tasks were begun.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 from ...kernels.compiled import plain_budget
@@ -24,6 +25,17 @@ class Workers:
     def begin(self, task: Callable[[], T]) -> Callable[[], T]:
         """Return a function that waits for the task's result. Call it once at most."""
         return self._threads.submit(task).result if self._threads else task
+
+    @contextmanager
+    def beside(self, task: Callable[[], object]) -> Iterator[None]:
+        """Run the task alongside the block. With no thread to spare, it goes first."""
+        if self._threads is None:
+            task()
+            yield
+        else:
+            wait = self.begin(task)
+            yield
+            wait()
 
     def close(self) -> None:
         """Wait for the tasks that run, and drop the others."""

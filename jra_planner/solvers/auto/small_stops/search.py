@@ -14,9 +14,9 @@ from ....costs import Indices, Matrix, Vector
 from ...kernels.assignment import Best, augment, offer
 from ...kernels.compiled import inner_kernel, kernel
 from ..climbing import (
+    ENOUGH,
     HEIGHT,
     STRIDE,
-    TOLERANCE,
     Climb,
     cheapest_placeholder,
     dot,
@@ -85,7 +85,7 @@ def raise_bound(search: Search, steps: int, offer_every: int) -> float:
         paid = refund(prices, slope)
         height = priced_optimum(search, prices) - paid
         is_summit = note_height(climb, min(height, best.cost[0]))
-        if height >= best.cost[0] * (1 - TOLERANCE):
+        if height >= best.cost[0] * ENOUGH:
             break
         if marks[STEPS] == 1:
             offer(first, place, fetch, order, prices, best)
@@ -98,7 +98,7 @@ def raise_bound(search: Search, steps: int, offer_every: int) -> float:
         steepness = dot(slope, slope) ** 0.5
         if marks[STEPS] % offer_every == 0 or not steepness:
             offer_order(search, prices)
-        cutoff = best.cost[0] * (1 - TOLERANCE)
+        cutoff = best.cost[0] * ENOUGH
         if figures[HEIGHT] >= cutoff or not steepness:
             break
         if is_summit and cutoff - height < marks[GAP] / 3 and moves.begin[-1] > _FEW_MOVES:
@@ -144,7 +144,7 @@ def descend(
     picks, m, d = len(order) - 1, len(prices), 0
     while d >= 0:
         i, move, end = order[d - 1] if d else len(first), untried[d], begin[state[d] + 1]
-        cutoff = best.cost[0] * (1 - TOLERANCE)
+        cutoff = best.cost[0] * ENOUGH
         while move < end and prefix[d] + links[i, pick[move]] + rest[move] >= cutoff:
             move += 1
         if move == end:

@@ -9,7 +9,7 @@ from ...contract import Budget, Result
 from ...kernels.assignment import Best
 from ...kernels.compiled import Interrupted, kernel
 from ...kernels.loading import run_kernels
-from ..climbing import TOLERANCE, outcome
+from ..climbing import ENOUGH, outcome
 from .moves import graph_size
 from .search import new_search, raise_bound, search_orders
 from .splitting import split_stops
@@ -35,7 +35,7 @@ def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
             bound = solve_briefly(
                 legs.first, legs.place, legs.fetch, legs.stop, legs.item, *best, np.empty(0), _BRIEF
             )
-            if not legs.has_choice or bound >= best.cost.item() * (1 - TOLERANCE):
+            if not legs.has_choice or bound >= best.cost.item() * ENOUGH:
                 return outcome(best, bound)
         # A fair result takes one assignment on a long mission, but many steps on a large graph.
         fair = legs.picks**2 * m + 3 * links * m + 600 * pairs * legs.has_choice + 40 * pairs
@@ -69,7 +69,7 @@ def _solve_at_length(legs: Legs, best: Best, work: float, budget: Budget) -> flo
             while steps < end:
                 bound, steps = raise_bound(search, spell, 4 + legs.picks // 100), steps + spell
                 budget.report(best.cost.item(), bound)
-                if bound >= best.cost[0] * (1 - TOLERANCE) or budget.spent():
+                if bound >= best.cost[0] * ENOUGH or budget.spent():
                     return bound
             if search_orders(search, min(100 * steps, 5_000_000 // m)):
                 return best.cost.item()
@@ -100,7 +100,7 @@ def solve_briefly(
     search, bound = new_search(first, place, fetch, stop, item, best, spells[:, 0].sum()), 0.0
     for k in range(len(spells)):
         bound = raise_bound(search, spells[k, 0], 3 + k // 2)
-        if bound >= cost[0] * (1 - TOLERANCE):
+        if bound >= cost[0] * ENOUGH:
             break
         if spells[k, 1] and search_orders(search, spells[k, 1]):
             return float(cost[0])

@@ -14,7 +14,7 @@ import numpy as np
 from ....costs import Indices, Legs, Vector
 from ...contract import Budget
 from ...kernels.assignment import Best
-from ..climbing import TOLERANCE
+from ..climbing import ENOUGH
 from .moves import graph_size
 from .search import STEPS, Search, new_search, raise_bound, search_orders
 
@@ -35,7 +35,7 @@ def split_stops(legs: Legs, root: Search, bound: float, budget: Budget) -> float
     halves = _halves(root, legs.item)
     queue = [Part(bound, next(serial), half, root.climb.summit) for half in halves]
     settled = np.inf if halves else bound  # The least bound of the parts that cannot be split.
-    while queue and queue[0].bound < best.cost[0] * (1 - TOLERANCE):
+    while queue and queue[0].bound < best.cost[0] * ENOUGH:
         if work > _MOST_WORK or budget.spent():
             return min(settled, queue[0].bound)
         part = heapq.heappop(queue)
@@ -45,7 +45,7 @@ def split_stops(legs: Legs, root: Search, bound: float, budget: Budget) -> float
         work += 1e6 + _SPELLS * _SPELL * (links * len(part.prices) + pairs)
         search = _search_of(part, legs, stop, item, best.cost.item())
         bound = max(part.bound, _bound_of(search, budget))
-        if bound < search.best.cost[0] * (1 - TOLERANCE):
+        if bound < search.best.cost[0] * ENOUGH:
             for half in (halves := _halves(search, item)):
                 child = Part(bound, next(serial), part.sightings[half], search.climb.summit)
                 heapq.heappush(queue, child)
@@ -71,7 +71,7 @@ def _search_of(part: Part, legs: Legs, stop: Indices, item: Indices, to_beat: fl
 def _bound_of(search: Search, budget: Budget) -> float:
     for _ in range(_SPELLS):
         bound = raise_bound(search, _SPELL, 2)
-        if bound >= search.best.cost[0] * (1 - TOLERANCE) or budget.spent():
+        if bound >= search.best.cost[0] * ENOUGH or budget.spent():
             return bound
     return search.best.cost.item() if search_orders(search, 500) else bound
 
