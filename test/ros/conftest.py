@@ -1,5 +1,6 @@
 """Real nodes in processes of their own, on localhost, in a DDS domain of this run's own."""
 
+import atexit
 import contextlib
 import importlib.util
 import os
@@ -25,6 +26,7 @@ if importlib.util.find_spec("rclpy"):
     stay_on_localhost()
     os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks the types of fields.
     CLAIM = socket.socket(socket.AF_UNIX)
+    atexit.register(CLAIM.close)
     os.environ["ROS_DOMAIN_ID"] = str(claim_domain(CLAIM))
 
 
