@@ -1,4 +1,4 @@
-"""A stop through the real node, beside an empty service."""
+"""A stop through the real node, beside an empty service and one that only carries the messages."""
 
 import subprocess
 import tempfile
@@ -20,11 +20,22 @@ from jra_planner.ros.process import NodeProcess, stay_on_localhost
 
 EMPTY_SERVER = """
 import rclpy, std_srvs.srv
+from jra_planner import msg, srv
 rclpy.init()
-node = rclpy.create_node("empty")
-node.create_service(std_srvs.srv.Empty, sys.argv[1], lambda request, response: response)
+node, steps = rclpy.create_node("empty"), [msg.Step() for _ in range(16)]
+def carry(request, response):
+    response.plan.steps = steps[: len(request.stop.items)]
+    return response
+node.create_service(std_srvs.srv.Empty, sys.argv[1] + "/empty", lambda request, response: response)
+node.create_service(srv.AddStop, sys.argv[1] + "/carry", carry)
 rclpy.spin(node)
 """
+SERVICES = {
+    "empty": Empty,
+    "carry": srv.AddStop,
+    "start_mission": srv.StartMission,
+    "add_stop": srv.AddStop,
+}
 
 
 def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: Any) -> None:
@@ -41,20 +52,19 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
         return 1000 * elapsed
 
     with NodeProcess(**parameters) as planner:
-        server = start_python(EMPTY_SERVER, f"{planner.name}/empty", stderr=subprocess.DEVNULL)
-        kinds = {"empty": Empty, "start_mission": srv.StartMission, "add_stop": srv.AddStop}
-        empty, start, add = (node.create_client(k, f"{planner.name}/{n}") for n, k in kinds.items())
-        assert all(client.wait_for_service(30) for client in (empty, start, add))
+        server = start_python(EMPTY_SERVER, planner.name, stderr=subprocess.DEVNULL)
+        clients = [node.create_client(k, f"{planner.name}/{n}") for n, k in SERVICES.items()]
+        assert all(client.wait_for_service(30) for client in clients)
+        empty, carry, start, add = clients
         time.sleep(0.5)
-        empties, stops, lasts = [], [], []
+        empties, carried, stops, lasts = [], [], [], []
         for problem in read_problems(SAMPLES) * 3:
             call(start, expected_items=expected_items)
             time.sleep(0.005)  # So that the planner is idle while the empty calls are timed.
             empties += [call(empty) for _ in problem.stops]
-            for items in problem.stops:
-                stops.append(
-                    call(add, stop=msg.Stop(items=list(map(item_to, items)), forecast=forecast))
-                )
+            sent = [msg.Stop(items=list(map(item_to, s)), forecast=forecast) for s in problem.stops]
+            carried += [call(carry, stop=stop) for stop in sent]
+            stops += [call(add, stop=stop) for stop in sent]
             lasts.append(stops[-1])
         peak = memory(planner.process.pid, "VmHWM")
         server.kill()
@@ -63,6 +73,7 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
     base = median(empties)
     print(
         f"{title}: empty {base:.2f} ms; "
+        f"messages alone {median(carried):.2f} ms ({median(carried) / base:.1f} x); "
         f"stop {median(stops):.2f} ms ({median(stops) / base:.1f} x); "
         f"last stop {median(lasts):.2f} ms ({median(lasts) / base:.1f} x); "
         f"first call {stops[0]:.2f} ms; peak {peak:.0f} MB",
