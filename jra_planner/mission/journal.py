@@ -28,7 +28,7 @@ COMPACT_AT = 2**20  # Bytes; past this the file is rewritten with its last two s
 
 
 class Journal:
-    """Opens and locks the file. A later run must give the same tray, and no other frame."""
+    """Opens and locks the file. Once its mission has begun, the tray and frame must stay."""
 
     def __init__(
         self, path: str | os.PathLike[str], placeholders: Sequence[Placeholder], frame: str = ""
@@ -101,7 +101,13 @@ class Journal:
                 self._last = _line(state_to_dict(self.resumed))
             except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
                 raise self._damaged(f"line {len(lines)} is not a mission ({error})") from error
-        self._check_tray(records[0].get("tray"))
+        if not self._adopts_tray(records[0].get("tray")):
+            if self.resumed and (self.resumed.stops or self.resumed.unusable()):
+                raise self._error(
+                    "was written for another tray or frame. Restore that configuration to "
+                    "resume, or empty the tray and move the file away."
+                )
+            self.resumed, self._last = None, b""  # Its mission had not begun, so nothing is lost.
         self._size = len(content) if not tail and records[0] == self._header else 0
 
     def _parse(self, line: bytes, number: int) -> Any:
@@ -125,7 +131,7 @@ class Journal:
             )
         return int(header["version"])
 
-    def _check_tray(self, stored: Any) -> None:
+    def _adopts_tray(self, stored: Any) -> bool:
         """Ours must be the tray that was configured then, or the one that the mission has."""
         ours = self._header["tray"]
         stored = stored if isinstance(stored, dict) else {}
@@ -136,11 +142,9 @@ class Journal:
         if ours.get("frame", frame) != (frame or ours.get("frame")) or not any(
             _same(tray, ours["placeholders"]) for tray in trays
         ):
-            raise self._error(
-                "was written for another tray or frame. Restore that configuration to resume, "
-                "or empty the tray and move the file away."
-            )
+            return False
         self._header["tray"] = ours | stored
+        return True
 
     def _append(self, line: bytes) -> None:
         size, self._size = self._size, 0

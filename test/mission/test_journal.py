@@ -64,6 +64,25 @@ def test_changed_tray_is_refused_and_the_journal_kept(path):
     assert revision_in(path) == 3
 
 
+def test_journal_whose_mission_never_began_gives_way_to_another_tray(tmp_path):
+    path = tmp_path / "unused"
+    Mission(TRAY, journal=path).close()
+    with Mission(TRAY[:3], journal=path) as mission:
+        plan = mission.add_stop([{"position": [1, 1]}])
+    with Mission(TRAY[:3], journal=path) as mission:
+        assert len(mission.tray) == 3 and mission.plan == plan
+    with pytest.raises(JournalError, match="another tray"):
+        Mission(TRAY, journal=path)
+
+
+@pytest.mark.parametrize("word", ["full", "blocked"])
+def test_operators_word_before_the_first_stop_holds_against_another_tray(tmp_path, word):
+    with Mission(TRAY, journal=tmp_path / "told") as mission:
+        mission.update_tray(**{word: list(mission.tray)[:1]})
+    with pytest.raises(JournalError, match="another tray"):
+        Mission(TRAY[:3], journal=tmp_path / "told")
+
+
 def test_another_mission_id_starts_anew(path):
     with Mission(TRAY, journal=path, mission_id="next") as mission:
         assert (mission.plan.name, mission.placed) == ("next", ())
