@@ -121,7 +121,7 @@ def _turns(symmetry: Any) -> Array:
 def _grasp(given: Any) -> Array:
     if given is not None and not isinstance(given, Mapping):
         raise InputError(f"expected a mapping with xyz or rpy, got {fields.shown(given)}")
-    return values.placement(_FROM_ABOVE | fields.mapping(given or {}, (), ("xyz", "rpy")))
+    return values.typed_placement(_FROM_ABOVE | fields.mapping(given or {}, (), ("xyz", "rpy")))
 
 
 def _home(given: Any, chain: Chain) -> Array:

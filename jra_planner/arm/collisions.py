@@ -37,7 +37,7 @@ def read_obstacles(given: Any) -> dict[str, Box]:
 def _box(value: Any) -> Box:
     box = fields.mapping(value, ("xyz", "size"), ("rpy",))
     size = fields.at("size", values.triple, box["size"])
-    return values.placement(box), fields.at("size", fields.each, size, values.positive)
+    return values.typed_placement(box), fields.at("size", fields.each, size, values.positive)
 
 
 class Collisions:

@@ -1,6 +1,7 @@
 """Reads a URDF or SRDF into elements, within limits, and expands xacro."""
 
 import importlib.util
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ from .files import find_file, find_package, read_file
 
 XML_BYTES = 4 * 2**20
 XACRO_SECONDS = 30
+_COMMENT = re.compile(r"<!--.*?(?:-->|\Z)", re.DOTALL)
 INSTALL = (
     "Install the extra [arm]: pip install pin xacro. "
     "Beside a system's ROS: apt install ros-$ROS_DISTRO-pinocchio ros-$ROS_DISTRO-xacro"
@@ -70,12 +72,19 @@ def _parse(content: str | bytes) -> Element:
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.EntityDeclHandler = parser.AttlistDeclHandler = refuse
     try:
-        parser.Parse(content.lstrip(), True)
+        parser.Parse(_without_comments(content).lstrip(), True)
     except InputError:
         raise
     except (expat.ExpatError, ValueError, LookupError) as error:
         raise InputError(f"not valid XML: {error}. Mend it, or export it again.") from None
     return builder.close()
+
+
+def _without_comments(content: str | bytes) -> str | bytes:
+    """ROS's parser takes anything in a comment, such as -- or another encoding. Lines stay."""
+    if isinstance(content, str):
+        return _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), content)
+    return str(_without_comments(content.decode("latin-1"))).encode("latin-1")
 
 
 def _expanded(path: Path) -> bytes:

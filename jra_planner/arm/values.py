@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..model import fields
+from ..model import fields, slips
 from .chain import Array
 
 LARGEST = 1e6  # Of any length, angle or rate; and 1 / LARGEST is the least rate.
@@ -54,6 +54,16 @@ def placement(given: Mapping[str, Any]) -> Array:
     xyz, rpy = (fields.at(key, triple, given.get(key, (0, 0, 0))) for key in ("xyz", "rpy"))
     matrix = np.eye(4)
     matrix[:3, :3], matrix[:3, 3] = Rotation.from_euler("xyz", rpy).as_matrix(), xyz
+    return matrix
+
+
+def typed_placement(given: Mapping[str, Any]) -> Array:
+    """`placement` for what a user typed, where over a full turn can only be a slip."""
+    matrix = placement(given)
+    if abs(angle := max(given.get("rpy", (0,)), key=abs)) > slips.FULL_TURN:
+        raise InputError(
+            f"rpy has {angle:g}, which is over a full turn. Give radians, not degrees."
+        )
     return matrix
 
 

@@ -60,6 +60,8 @@ VALUES = [
     ({"clearance": nan}, "arm.clearance: expected a number"),
     ({"grasp": {"xyz": [0, 0]}}, "arm.grasp.xyz: expected 3 numbers"),
     ({"grasp": {"ryp": [0, 0, 0]}}, "Did you mean 'rpy'?"),
+    ({"grasp": {"rpy": [180, 0, 0]}}, "arm.grasp: rpy has 180, which is over a full turn"),
+    ({"obstacles": [{"xyz": [9] * 3, "size": [1] * 3, "rpy": [0, 0, -45]}]}, "not degrees"),
     ({"grasp": [0, 0, 0]}, "arm.grasp: expected a mapping"),
     ({"obstacles": [{"xyz": [0, 0, 0]}]}, "arm.obstacles[0]: 'size' is missing"),
     ({"obstacles": {"a": {"xyz": [0] * 3, "size": [1, 0, 1]}}}, "arm.obstacles.a.size[1]: "),

@@ -49,6 +49,14 @@ def test_axis_may_be_slanted_negative_and_not_of_unit_length():
     assert tip == pytest.approx([0.5, 0, 1])
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252"])
+def test_comment_may_hold_what_ros_lets_it(tmp_path, encoding):
+    xml = gantry().replace("<link", "<!-- ---- Gr\xf6\xdfe\n-- <a> --><link", 1)
+    (tmp_path / "arm.urdf").write_text(xml, encoding)
+    for urdf in (xml, tmp_path / "arm.urdf"):
+        assert gantry_arm(urdf=urdf).fingerprint == gantry_arm().fingerprint
+
+
 def test_what_is_off_the_chain_does_not_matter(capfd):
     clutter = (
         '<link name="finger"><visual><geometry><mesh filename="package://no/a.dae"/></geometry>'
