@@ -37,14 +37,17 @@ _WORDS = {
     "stop": "(?:field|msg|items?)?stop(?:id|index|idx|no|nr|num|number)?",
     "id": "(?:field|msg)?(?:items?)?id",
     "type": "(?:field|msg)?(?:items?)?type",
-    "frame": "(?:field|msg)?(?:header)?frameid",
+    "frame": f"{_ITEM}(?:header)?frameid",
     "unit": "(?:length)?units?",
 }
-_PART = re.compile(f"(?P<stem>.*?)(?:q|quat|quaternion|^o|{_FACING})(?P<role>[xyzw])")
+_PART = re.compile(
+    f"(?P<stem>.*?)(?:(?:{_FACING})?(?:q|quat|quaternion)|^o|{_FACING})(?P<role>[xyzw])"
+)
 _ANGLE = re.compile(
     f"(?P<stem>.*?)(?:euler|rpy|angle|{_FACING})?(?P<role>roll|pitch|yaw|theta)(?:angle)?{_TURN}"
 )
 _AXIS = re.compile(f"(?P<stem>.*?)(?P<role>[xyz])(?P<tail>{_PLACE})?{_LENGTH}")
+_INCH_MARK = re.compile('^([^"]*)["\N{DOUBLE PRIME}](?=[])]?$)')
 _SEPARATORS = re.compile(r'[\s_.,:/()\[\]{}<>"#]|(?<=\w)-|^%')
 
 
@@ -60,7 +63,8 @@ Layout = dict[str, Column]  # By role.
 
 
 def squashed(name: str) -> str:
-    return _SEPARATORS.sub("", unicodedata.normalize("NFKC", name[: limits.TEXT]).casefold())
+    name = _INCH_MARK.sub(r"\1in", name[: limits.TEXT])
+    return _SEPARATORS.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
 def per_metre(unit: str) -> float | None:
@@ -126,6 +130,8 @@ def items_layout(columns: Sequence[Column], warn: Callable[[str], object]) -> La
     if x.per_unit or layout["y"].per_unit:
         _check_units(layout, "xyz", "x_mm or x_m")
     elif "z" in layout and layout["z"].per_unit not in (None, 1.0):
+        if rivals := [c for c in columns if (c.role, c.stem) == ("x", x.stem) and c.per_unit]:
+            raise _two_positions(x, rivals[0])
         warn(f"Only {fields.shown(layout['z'].name)} names its unit, so x and y are in metres.")
     _check_units(layout, ANGLES, "yaw_deg or yaw_rad")
     return layout
@@ -158,9 +164,10 @@ def _by_role(columns: Iterable[Column]) -> Layout:
         first = layout.setdefault(column.role, column)
         is_tie = first is not column and rank(first) == rank(column)
         if is_tie and column.role not in ("unit", "frame"):
+            parts = ", or name a quaternion's parts qx to qw" * (column.role in ("x", "y", "z"))
             raise InputError(
                 f"the column '{column.role}' is given twice, as {fields.shown(first.name)} and "
-                f"{fields.shown(column.name)}. Remove one."
+                f"{fields.shown(column.name)}. Remove one{parts}."
             )
     return layout
 
@@ -179,11 +186,15 @@ def _position(columns: Sequence[Column]) -> Layout:
         return {}
     best, *others = sorted(groups, key=rank)
     if others and rank(others[0]) == rank(best) and not rank(best)[0]:
-        one, other = (fields.shown(groups[stem][0].name) for stem in (best, others[0]))
-        raise InputError(f"{one} and {other} both give a position. Keep only the items'.")
+        raise _two_positions(groups[best][0], groups[others[0]][0])
     layout = _by_role(groups[best])
     lone = (groups[s] for s in others if _is_items(s) and {c.role for c in groups[s]} == {"z"})
     return layout if "z" in layout else layout | _by_role(next(lone, []))
+
+
+def _two_positions(one: Column, other: Column) -> InputError:
+    names = fields.shown(one.name), fields.shown(other.name)
+    return InputError(f"{' and '.join(names)} both give a position. Keep only the items'.")
 
 
 def _orientation(columns: Sequence[Column]) -> Layout:
@@ -205,16 +216,27 @@ def _require(roles: Sequence[str], layout: Layout, columns: Sequence[Column]) ->
         strangers = [column.name for column in columns if not column.role]
         advice = f"The header has {fields.listed([fields.shown(c.name) for c in columns])}."
         if role == "stop":
-            advice = "It counts the base's stops from 0. With one stop, write 0 in every row."
+            advice = (
+                "It counts the base's stops from 0. If another column does that, rename it. "
+                "If there is only one stop, add it with 0 in every row."
+            )
         for name in strangers:
             if fields.misspelt(squashed(name), [role]):
                 advice = f"Did you mean it by {fields.shown(name)}?"
             elif role in ("x", "y") and re.match(rf"{role}(\b|_)", name, re.I):
-                advice = (
-                    f"{fields.shown(name)} is in no unit that we know. Convert it to m, cm, mm, "
-                    f"in or ft, and name it so, as in {role}_mm."
-                )
+                advice = _about_qualified(name, role)
         raise InputError(f"the column '{role}' is missing. {advice}")
+
+
+def _about_qualified(name: str, role: str) -> str:
+    """Advice on a name such as x_px or x_base_mm."""
+    unit = re.findall(r"[^\W_]+", name[: limits.TEXT])[-1]
+    if per_metre(unit):
+        return f"If {fields.shown(name)} is the items' {role}, name it {role}_{unit}."
+    return (
+        f"{fields.shown(name)} is in no unit that we know. If it is the items' {role}, give it in "
+        f"m, cm, mm, in or ft, and name it for that unit, as in {role}_m."
+    )
 
 
 def _check_units(layout: Layout, roles: Iterable[str], example: str) -> None:

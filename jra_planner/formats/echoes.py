@@ -1,7 +1,7 @@
-"""Stop messages as text: what `ros2 topic echo` prints, and `ros2 topic pub` takes."""
+"""Stop messages as text: what `ros2 topic echo` prints, and the other `ros2` commands take."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from types import SimpleNamespace
 from typing import Any
 
@@ -11,6 +11,8 @@ from ..model import fields, limits
 _FLAGS = {"true": True, "false": False}
 _CUT = "Record it again with: ros2 topic echo --full-length"
 _LOST = re.compile(r"A message was lost!!!\n[ \t]+total count change:\d+\n[ \t]+total count: \d+")
+_WAITING = re.compile(r"\AWARNING: topic \[.*\] does not appear to be published yet")
+_PRINTED_FIRST = {"header", "mission_id", "index", "forecast", "items"}
 _SHOWN = 128  # Entries or characters that `ros2 topic echo` prints by default.
 
 Reader = Callable[[Any], Any]
@@ -18,13 +20,27 @@ Reader = Callable[[Any], Any]
 
 def without_notices(text: str, warn: Callable[[str], object]) -> str:
     """The tool prints these between the messages. Lines keep their numbers."""
+    text = _WAITING.sub("", text)
     if lost := _LOST.search(text):
         line = text.count("\n", 0, lost.start()) + 1
         warn(f"Line {line}: ros2 topic echo lost a message here, so a stop may be missing.")
     return _LOST.sub("\n\n", text) if lost else text
 
 
-def is_stop(data: Any) -> bool:
+def stops_in(documents: Sequence[Any], warn: Callable[[str], object]) -> list[Any]:
+    """Stop messages, bare or as requests to `add_stop`. Nothing, if the documents are not those."""
+    stops = [d["stop"] if isinstance(d, dict) and d.keys() == {"stop"} else d for d in documents]
+    if not stops or not _is_stop(stops[0]):
+        return []
+    if isinstance(stops[-1], dict) and stops[-1].keys() == _PRINTED_FIRST:
+        warn(
+            "The last stop message lacks 'setup', which ros2 topic echo prints after the items. "
+            "If it was cut short, items or their values are missing."
+        )
+    return stops
+
+
+def _is_stop(data: Any) -> bool:
     keys = {str(key).strip().lower() for key in data} if isinstance(data, dict) else set()
     return "items" in keys and keys.isdisjoint(("start", "placeholders", "stops"))
 

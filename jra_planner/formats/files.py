@@ -10,7 +10,7 @@ from typing import BinaryIO
 from ..errors import InputError
 from ..model import fields, slips
 from ..model.problem import Problem
-from . import documents, echoes, pickles, recordings, rows, tables
+from . import documents, echoes, headers, pickles, recordings, tables
 from .bag_files import is_bag
 from .context import Context
 from .text import decode, read_bytes, read_stream
@@ -57,19 +57,13 @@ def _read(content: bytes, context: Context) -> list[Problem]:
     if pickles.is_pickle(content):
         return pickles.read_samples(content, context)
     text = decode(content, context)
-    if header := rows.find_header(text):
+    if header := headers.find_header(text):
         return tables.read_table(text, header, context)
     found = list(documents.read_documents(echoes.without_notices(text, context.warn)))
-    if found and echoes.is_stop(found[0][1]):
-        return recordings.read_missions(
-            [("", data) for _, data in found], echoes.read_stop, context
-        )
-    if (
-        found
-        and isinstance(first := found[0][1], dict)
-        and "stop" in first
-        and "start" not in first
-    ):
+    if stops := echoes.stops_in([data for _, data in found], context.warn):
+        return recordings.read_missions([("", stop) for stop in stops], echoes.read_stop, context)
+    first = found[0][1] if found else None
+    if isinstance(first, dict) and "stop" in first and "start" not in first:
         raise InputError("these are the rows of a table, not problems. Save the table as CSV.")
     problems = []
     for place, data in found:

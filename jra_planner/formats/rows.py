@@ -1,98 +1,19 @@
-"""Finds a table's header, and splits what follows it into rows without losing one."""
+"""Splits what follows a table's header into rows without losing one."""
 
 import csv
 import re
 from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple
 
 from ..errors import InputError
 from ..model import fields, limits
-from .columns import ANGLES, AUTHORS, Column, Layout, is_whole, parse, squashed
+from .columns import ANGLES, AUTHORS, Layout, squashed
+from .headers import COLUMNS, Header, cells_of
 from .numerals import is_number
 
-_SEARCHED = 100_000  # Characters in which the header must lie.
-_COLUMNS = 1_000
-_DOCUMENT = re.compile(
-    r'\s*(\{|\[\s*($|[{\[])|-\s|"?(start|stops|placeholders)"?\s*:\s*($|[\[{&#!]))', re.I
-)
-_YAML_KEY = re.compile(r"^\w+:\s", re.M)
-_MAY_NAME_COLUMNS = re.compile("[xy]|stop", re.I)
 _SMALL_UNIT = re.compile(r"\b([mc]m|(milli|centi)met(er|re)s?|inch(es)?)\b")
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/[AV]|##+")
 
 Row = dict[str, str]  # By role.
-
-
-class Header(NamedTuple):
-    line: int
-    delimiter: str
-    columns: list[Column]
-    unit_rows: int = 0
-
-    @property
-    def is_whole(self) -> bool:
-        return is_whole(self.columns)
-
-    def fits(self, line: str) -> bool:
-        """Whether the line could be one of its rows."""
-        cells = _cells(line, self.delimiter)
-        places = [c.place for c in self.columns if c.role in ("stop", "x", "y")]
-        return all(k < len(cells) and is_number(cells[k]) for k in places)
-
-
-def find_header(text: str) -> Header | None:
-    """None for JSON or YAML. Lines above the header are a title, and may name columns too."""
-    unsure: Header | None = None  # A comment or a sentence, until a row follows it.
-    faulty: Header | None = None
-    for number, line in enumerate(text[:_SEARCHED].split("\n"), 1):
-        is_comment = line.lstrip().startswith("#")
-        if unsure and not is_comment and unsure.fits(line):
-            return unsure
-        if _DOCUMENT.match(line):
-            return None
-        if _MAY_NAME_COLUMNS.search(line) and (header := _as_header(number, line)):
-            if header.is_whole and not is_comment and header.delimiter != " ":
-                return header
-            unsure = header if header.is_whole else unsure
-            faulty = faulty or (None if is_comment else header)
-    return faulty or (None if _YAML_KEY.search(text, 0, _SEARCHED) else unsure)
-
-
-def with_units(header: Header, text: str) -> Header:
-    """Instruments write the units in a second row. It becomes a part of the header."""
-    below = text.split("\n", header.line + 1)[header.line : header.line + 1]
-    cells = _cells("".join(below), header.delimiter)
-    if any(map(is_number, cells)):
-        return header
-    columns = list(header.columns)
-    for column, unit in zip(header.columns, cells, strict=False):
-        if column.role in ("x", "y", "z", *ANGLES) and squashed(unit) not in ("", "-"):
-            size = parse(0, f"{column.role} ({unit})").per_unit
-            if size is None or column.per_unit not in (None, size):
-                return header
-            columns[column.place] = column._replace(per_unit=size)
-    is_units = any(any(cells[c.place : c.place + 1]) for c in columns if c.role == "x")
-    return Header(header.line, header.delimiter, columns, unit_rows=1) if is_units else header
-
-
-def _as_header(number: int, line: str) -> Header | None:
-    near = None
-    for delimiter in filter(line.__contains__, ",;\t| "):
-        names = _cells(line.lstrip("#% ") if delimiter == " " else line, delimiter)
-        columns = [parse(place, name) for place, name in enumerate(names[: _COLUMNS + 1])]
-        header = Header(number, delimiter, columns)
-        roles = [column.role for column in columns if column.role]
-        is_near = len(roles) >= 2 or (roles == ["stop"] and len(columns) > 1)
-        if header.is_whole:
-            return header
-        if is_near and delimiter != " ":
-            near = near or header
-    return near
-
-
-def _cells(line: str, delimiter: str) -> list[str]:
-    cells = next(csv.reader([line[:_SEARCHED]], delimiter=delimiter, skipinitialspace=True), [])
-    return [cell.strip() for cell in cells]
 
 
 class Rows:
@@ -103,7 +24,7 @@ class Rows:
     ) -> None:
         limits.check_count(text.count("\n"), limits.VALUES, "lines")
         limits.check_count(text.count(header.delimiter), 8 * limits.VALUES, "cells")
-        limits.check_count(len(header.columns), _COLUMNS, "or more columns")
+        limits.check_count(len(header.columns), COLUMNS, "or more columns")
         self._lines = text.split("\n")
         self._header, self._layout, self._warn = header, layout, warn
         self._names = [squashed(column.name) for column in header.columns]
@@ -112,6 +33,9 @@ class Rows:
         self._numeric = [c.place for r, c in layout.items() if r not in ("id", "type", "frame")]
         required = ("stop", "x", "y", *AUTHORS)
         self._needed = max(layout[role].place for role in required if role in layout) + 1
+        self._names_no_unit = not any(
+            c.per_unit or r == "unit" for r, c in layout.items() if r not in ANGLES
+        )
         self._repeated: Sequence[str] = ()  # The header as it was last seen again.
         self._told: set[str] = set()
 
@@ -122,10 +46,11 @@ class Rows:
             if not any(cells) or self._is_comment(line, cells) or self._is_header(cells):
                 continue
             self._check_unnamed(line, cells)
+            self._check_width(line, cells)
             yield line, {role: cells[k] if k < len(cells) else "" for role, k in places}
 
     def _records(self) -> Iterator[tuple[int, list[str]]]:
-        above, delimiter = self._header.line + self._header.unit_rows, self._header.delimiter
+        above, delimiter = self._header.line + self._header.more_lines, self._header.delimiter
         lines = (line + "\n" for line in self._lines[above:])
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
         first = above + 1
@@ -160,26 +85,28 @@ class Rows:
             )
 
     def _check_title(self) -> None:
-        is_in_metres = not any(
-            c.per_unit or r == "unit" for r, c in self._layout.items() if r not in ANGLES
-        )
         for number, line in enumerate(self._lines[: self._header.line - 1], 1):
-            if line[:1] != "#" and sum(map(is_number, _cells(line, self._header.delimiter))) > 1:
+            if line[:1] != "#" and sum(map(is_number, cells_of(line, self._header.delimiter))) > 1:
                 self._once("title", f"Line {number} is above the header, and is left out.")
-            if is_in_metres and (unit := _SMALL_UNIT.search(line)):
-                self._once(
-                    "unit",
-                    f"Line {number} speaks of {unit[0]}, but the columns name no unit and are read "
-                    "as metres. To change that, name them as in x_mm or x_cm.",
-                )
+            self._check_remark(number, line)
+
+    def _check_remark(self, number: int, line: str) -> None:
+        if self._names_no_unit and (unit := _SMALL_UNIT.search(line)):
+            self._once(
+                "unit",
+                f"Line {number} speaks of {unit[0]}, but the columns name no unit and are read "
+                "as metres. To change that, name them as in x_mm or x_cm.",
+            )
 
     def _is_comment(self, line: int, cells: Sequence[str]) -> bool:
         if not cells[0].startswith("#"):
             return False
-        if len(cells) < self._needed:
+        # Where text comes first, it may well be #7, or a lone #.
+        may_be_text = 0 not in self._numeric and not cells[0].startswith("# ")
+        if len(cells) < self._needed and not (may_be_text and any(map(is_number, cells[1:]))):
+            self._check_remark(line, " ".join(cells))
             return True
-        # Where text comes first, it may well begin with #.
-        if 0 not in self._numeric or _SPREADSHEET_ERROR.fullmatch(cells[0]):
+        if may_be_text or _SPREADSHEET_ERROR.fullmatch(cells[0]):
             return False
         if not self._is_header(cells):
             self._once("#", f"Line {line} begins with #, so it and any like it are left out.")
@@ -210,6 +137,15 @@ class Rows:
                 advice = "Name it or, with decimal commas, separate the columns by semicolons."
             raise InputError(
                 f"line {line}: {fields.shown(cells[place])} is in a column with no name. {advice}"
+            )
+
+    def _check_width(self, line: int, cells: Sequence[str]) -> None:
+        """Between spaces an empty cell leaves no trace, and those after it would shift."""
+        count = len(cells) - (not cells[-1])
+        if self._header.delimiter == " " and count <= self._last_named:
+            raise InputError(
+                f"line {line}: {count} cells, but the header names {self._last_named + 1} columns. "
+                "Fill each cell, or separate the columns by commas."
             )
 
     def _may_be_split(self, cells: Sequence[str]) -> bool:

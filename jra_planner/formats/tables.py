@@ -9,9 +9,10 @@ from ..model.problem import Item, Placeholder, Problem
 from . import columns
 from .columns import ANGLES, AUTHORS, QUATERNION, Layout
 from .context import Context
+from .headers import Header, with_units
 from .message_fields import check_frame_id
 from .numerals import NumberReader
-from .rows import Header, Row, Rows, with_units
+from .rows import Row, Rows
 
 
 def read_table(text: str, header: Header, context: Context) -> list[Problem]:
@@ -121,7 +122,7 @@ class _Items:
         if abs(value) > limits.COORDINATE:
             raise InputError(f"{role} is {fields.shown(row[role])}, which is no angle")
         size = self._layout[role].per_unit
-        if size is None and abs(value) > 6.3:  # A full turn, rounded up.
+        if size is None and abs(value) > slips.FULL_TURN:
             self._doubt(
                 "degrees",
                 f"{role} is {value:g}, and read as radians. For degrees, name it {role}_deg.",

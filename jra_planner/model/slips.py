@@ -3,13 +3,19 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from .problem import Item, Problem
 
 TOUCHING = 0.002  # Metres between two items that are probably one.
 FAR = 100.0  # Metres from the base.
 OUT_OF_REACH = 10.0  # Metres from the tray, and as many times its size.
+WIDE_PITCH = 2.0  # Metres between placeholders.
+FULL_TURN = 6.3  # Radians, rounded up.
+# What tools write for a missing id, and what a spreadsheet makes of a long number.
+_NO_ID = re.compile(r"#?n/?a|nan|<na>|none|null|[-?]+|\d[.,]\d+e\+\d+", re.I)
 _SKEW = (0.8, 0.48, 0.36)  # A unit vector along which no grid lines up.
 
 
@@ -41,6 +47,20 @@ def doubts_about_problems(problems: Sequence[Problem]) -> list[str]:
     return doubts
 
 
+def doubts_about_tray(given: Mapping[str, Any]) -> list[str]:
+    """Warnings about the flat parameters from which a tray has been read."""
+    doubts = []
+    for name, value in given.items():
+        numbers = value if isinstance(value, list | tuple) else [value]
+        if name == "tray.pitch" and max(numbers) > WIDE_PITCH:
+            doubts.append(f"{name} is {max(numbers):g} m. Is it in millimetres or centimetres?")
+        elif name in ("start", "goal") or (name.startswith("tray.") and name.endswith(".rpy")):
+            angles = numbers[3:] if name in ("start", "goal") else numbers
+            if any(angle and abs(angle) > FULL_TURN for angle in angles):
+                doubts.append(f"{name} has an angle of over a full turn. Is it in degrees?")
+    return doubts[:3]
+
+
 def stops_from_one(problem: Problem) -> str | None:
     """For stops that were numbered by hand, where the tray's windows may count otherwise."""
     windows = {stop for placeholder in problem.placeholders for stop in placeholder.stops}
@@ -63,14 +83,29 @@ def _ids_by_stop(problem: Problem) -> str | None:
     rows, count = sum(map(len, stops)), problem.item_count
     if rows == count:
         return None
-    longest = max(stops, key=len)
-    is_repeated = len(longest) > 1 and all(ids == longest[: len(ids)] for ids in stops)
-    if not is_repeated and not any(all(_counts_from(k, ids) for ids in stops) for k in (0, 1)):
+    uses = Counter(name for ids in stops for name in ids)
+    if blanks := [name for name in uses if uses[name] > 1 and _NO_ID.fullmatch(name)]:
+        advice = f"If '{blanks[0]}' is no real id, mend it or leave it empty."
+    elif _begin_anew(stops):
+        advice = "If the ids begin anew at each stop, make them distinct or leave them out."
+    else:
         return None
     return (
         f"{rows} rows are taken as {count} item{'s' * (count > 1)}: the same id at several stops "
-        "is one item. If the ids begin anew at each stop, make them distinct or leave them out."
+        f"is one item. {advice}"
     )
+
+
+def _begin_anew(stops: Sequence[Sequence[str]]) -> bool:
+    longest = max(stops, key=len)
+    if len(longest) > 1 and all(ids == longest[: len(ids)] for ids in stops):
+        return True
+    # Row numbers, with gaps where rows were filtered out.
+    if all(n.isdecimal() for ids in stops for n in ids) and all(
+        min(map(int, ids)) <= 1 for ids in stops
+    ):
+        return True
+    return any(all(_counts_from(k, ids) for ids in stops) for k in (0, 1))
 
 
 def _counts_from(first: int, ids: Sequence[str]) -> bool:
