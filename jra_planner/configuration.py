@@ -13,7 +13,7 @@ from .errors import InputError
 from .formats.config import read_parameters, tray_and_frame
 from .formats.context import Context
 from .formats.python_callers import python_contexts
-from .model import fields
+from .model import fields, slips
 from .model.fields import unknown
 from .model.tray import PARAMETERS, Tray
 from .solvers import SOLVERS
@@ -98,6 +98,7 @@ class Configuration:
         node: str | None = None,
     ) -> None:
         self.path, self._solver, self._time_limit = path, solver, time_limit
+        self._warn = context.warn
         self._given = read_parameters(path, context, node) if path else {}
 
     @property
@@ -117,7 +118,10 @@ class Configuration:
 
     @cached_property
     def tray_and_frame(self) -> tuple[Tray, str]:
-        return self._in_file(tray_and_frame, self._given)
+        found = self._in_file(tray_and_frame, self._given)
+        for doubt in slips.doubts_about_tray(self._given):
+            self._warn(doubt)
+        return found
 
     @cached_property
     def solver(self) -> str:

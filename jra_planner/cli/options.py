@@ -80,6 +80,8 @@ def problems_of(options: argparse.Namespace, config: Configuration) -> list[Prob
             tell(f"{options.tray}: --tray leaves the {left_out} out. --config takes all of it.")
     elif config.path:
         context.tray, context.frame = config.tray_and_frame
+    if options.start and config.arm:
+        tell("--start is left out: an arm starts and ends at arm.home.")
     if options.file is not _PIPED:
         return read_file(options.file, context)
     if sys.stdin is None:

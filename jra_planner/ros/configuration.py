@@ -19,7 +19,7 @@ from ..formats.parameter_files import parameter_arguments
 from ..formats.tray_source import tray_sources
 from ..mission.settings import Settings
 from ..mission.state import State, new_state
-from ..model import fields
+from ..model import fields, slips
 from ..model.problem import Placeholder
 from ..model.tray import PLACEHOLDER_PARAMETERS, Tray, read_tray
 from ..solvers.with_arm.choice import check_tray
@@ -68,6 +68,8 @@ class Configuration:
         origin = f"from {' and '.join(sources)}" if sources else "the default"
         count = len(tray.placeholders)
         log.info(f"Tray: {count} placeholder{'s' * (count != 1)}, {origin}.")
+        for doubt in slips.doubts_about_tray(given):
+            log.warning(doubt)
         return tray
 
     def _read_arm(self, given: Mapping[str, Any], folder: Path | None) -> Arm | None:

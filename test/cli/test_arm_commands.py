@@ -138,3 +138,8 @@ def test_independent_checker_accepts_a_plan_made_with_its_config(run, data, chec
     assert subprocess.check_output([*checker, "plans", cell, plans], text=True).startswith(
         "0 at fault"
     )
+
+
+def test_start_flag_is_said_to_give_way_to_the_arms_home(run, arguments):
+    status, _, error = run("solve", *arguments, "--start", "0.1,0")
+    assert status == 0 and "--start is left out" in error

@@ -44,6 +44,21 @@ def test_config_gives_the_tray_and_the_tray_flag_wins(run, items, config_of, tmp
     assert (plan["cost"], plan["solver"]) == (pytest.approx(5 + 5 + 6), "auto")
 
 
+@pytest.mark.parametrize(
+    ("given", "warning"),
+    [
+        ({"tray": {"pitch": 90}}, "tray.pitch is 90 m"),
+        ({"tray": {"rpy": [0, 0, 90]}}, "tray.rpy has an angle of over a full turn"),
+        ({"tray": {"p0": {"rpy": [-180, 0, 0]}}}, "tray.p0.rpy has an angle"),
+        ({"start": [0, 0, 0, 0, 0, 45]}, "start has an angle"),
+        ({"start": [7, 0], "tray": {"pitch": [1, 0.1], "rpy": [0, 0, 6.28]}}, ""),
+    ],
+)
+def test_config_in_other_units_is_planned_with_a_warning(run, items, config_of, given, warning):
+    status, _, error = run("solve", items, "--config", config_of(**given))
+    assert (status, error.count("\n")) == (0, bool(warning)) and warning in error
+
+
 def test_own_tray_wins_over_the_configs_with_a_warning(run, file_of, config_of):
     problem = random_problem(0, [3])
     _, out, error = run("solve", file_of(problem), "--config", config_of(tray=ONE_SLOT), "--json")
