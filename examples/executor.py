@@ -115,8 +115,10 @@ def serve_stop(planner: PlannerClient, arm: Arm, table: Table, plan: Plan) -> Pl
     return plan
 
 
-def unload(planner: PlannerClient) -> None:
+def unload(planner: PlannerClient, index: int) -> None:
     """Free the placeholders that were emptied. The mission goes on, and blocks stay."""
+    # The station is a stop with no items. Else the freed room would go to the last table's.
+    planner.add_stop([], index)
     loaded = [p.id for p in planner.get_tray().placeholders if p.state in (p.FULL, p.PRESUMED)]
     # Wait here until they are really empty.
     planner.update_tray(free=loaded)
@@ -130,10 +132,10 @@ if __name__ == "__main__":
     arm = Arm(failing_picks={1, 4, 5}, failing_places={2})
     with PlannerClient(parser.parse_args().node) as planner:
         planner.start_mission(expected_items=5)
-        for index, table in enumerate(tables):
+        for index, table in zip((0, 2), tables, strict=True):
             # Drive to the stop here. With an index, a retry is harmless.
             plan = serve_stop(planner, arm, table, planner.add_stop(table.scan(), index))
             if index == 0:  # The unloading station lies between the two tables.
-                unload(planner)
+                unload(planner, 1)
         for entry in plan.left_behind:
             print(f"left behind: {entry.item_id} ({entry.reason})")

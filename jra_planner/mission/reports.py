@@ -64,7 +64,7 @@ def _on_done(state: State, move: Move, outcome: str, placeholder: str) -> State:
         return state  # Too late to be news.
     if outcome == "placed" and agrees:
         done = tuple([m.now(StepState.PLACED) if m is move else m for m in state.done])
-        state = _hearing(_forgetting(state, item), "placed")
+        state = _hearing_late(_forgetting(state, item))
         return state.revised(_standing(state, in_turn=True), done=done)
 
     state = state.but(done=tuple([m for m in state.done if m is not move]))
@@ -77,7 +77,7 @@ def _on_done(state: State, move: Move, outcome: str, placeholder: str) -> State:
             else m
             for m in state.done
         ]
-        return _place_late(state.but(done=tuple(swapped)), move.to(placeholder))
+        return _place_late(state.but(done=tuple(swapped)), move, placeholder)
     if outcome == "started":
         return _start(state, move.to(placeholder or move.placeholder))
     if outcome == "skipped":
@@ -102,7 +102,7 @@ def _on_left(state: State, item: str, outcome: str, placeholder: str) -> State:
             return state
         raise ConflictError(f"item '{item}' was placed, and has been unloaded")
     if outcome == "placed":
-        return _place_late(state, move.to(placeholder or move.placeholder))
+        return _place_late(state, move, placeholder)
     if outcome == "started":
         raise ConflictError(f"item '{item}' was left behind at stop {move.stop}: {entry.reason}")
     return _skip(state, move) if (outcome, entry.cause) == ("skipped", Cause.VANISHED) else state
@@ -160,7 +160,8 @@ def _start(state: State, move: Move) -> State:
             raise ConflictError(
                 f"item '{move.item.id}' is already on its way to '{other.placeholder}'"
             )
-    _check_placeholder(state, move, state.done + state.moves)
+    _check_unblocked(state, move)
+    _check_placeholder(move, state.done + state.moves)
     if move.placeholder in state.unusable():
         raise ConflictError(f"placeholder '{move.placeholder}' counts as full")
     if not state.placeholder(move.placeholder).takes(move.item.type, move.stop):
@@ -179,29 +180,33 @@ def _start(state: State, move: Move) -> State:
 
 def _place(state: State, move: Move) -> State:
     facts = [other for other in state.done if other.state is StepState.PLACED]
-    _check_placeholder(state, move, (*facts, *state.moves))
+    if move.state is not StepState.STARTED:  # Else a block may have overtaken this report.
+        _check_unblocked(state, move)
+    _check_placeholder(move, (*facts, *state.moves))
     in_turn = state.moves[:1] == (move,)
     if in_turn:
         state = _forgetting(state, move.item.id).but(moves=state.moves[1:])
     else:
         state = _past(state, move.item.id, move.placeholder)
-    return _filled(state, move).after(move).revised(_standing(state, in_turn))
+    return _filled(_hearing(state, "placed"), move).after(move).revised(_standing(state, in_turn))
 
 
-def _place_late(state: State, move: Move) -> State:
+def _place_late(state: State, planned: Move, placeholder: str) -> State:
     """The arm has moved on since, so all pins stay, but for a step to the same placeholder."""
     facts = tuple([other for other in state.done if other.state is StepState.PLACED])
-    _check_placeholder(state, move, facts)
+    if (move := planned.to(placeholder or planned.placeholder)) is not planned:
+        _check_unblocked(state, move)
+    _check_placeholder(move, facts)
     others = tuple([other for other in state.moves if other.item.id != move.item.id])
     state = _forgetting(state, move.item.id).but(moves=others)
-    return evicted(_filled(state, move)).revised()
+    return evicted(_filled(_hearing_late(state), move)).revised()
 
 
 def _filled(state: State, move: Move) -> State:
     """The tray with this fact, in place of any guess about the same placeholder."""
     name = move.placeholder
     wrong = [Left(m, Cause.VANISHED) for m in state.done if m.placeholder == name]
-    return _hearing(state, "placed").but(
+    return state.but(
         done=(*[m for m in state.done if m.placeholder != name], move.now(StepState.PLACED)),
         left=state.leaving(wrong),
         full=tuple([other for other in state.full if other != name]),
@@ -235,16 +240,24 @@ def _hearing(state: State, outcome: str) -> State:
     return state if outcome in state.heard else state.but(heard=(*state.heard, outcome))
 
 
+def _hearing_late(state: State) -> State:
+    """A `placed` that corrects us may be the operator's, beside an executor that says nothing."""
+    return _hearing(state, "placed") if state.heard else state
+
+
 def _standing(state: State, in_turn: bool) -> Standing:
     follows = in_turn and state.standing in (Standing.CURRENT, Standing.ADVANCED)
     return Standing.ADVANCED if follows else Standing.OUTDATED
 
 
-def _check_placeholder(state: State, move: Move, rivals: tuple[Move, ...]) -> None:
-    if not move.placeholder:
-        raise ConflictError(f"item '{move.item.id}' has no step in the plan. Name its placeholder.")
+def _check_unblocked(state: State, move: Move) -> None:
     if move.placeholder in state.blocked:
         raise ConflictError(f"placeholder '{move.placeholder}' is blocked")
+
+
+def _check_placeholder(move: Move, rivals: tuple[Move, ...]) -> None:
+    if not move.placeholder:
+        raise ConflictError(f"item '{move.item.id}' has no step in the plan. Name its placeholder.")
     for other in rivals:
         if (
             other.placeholder == move.placeholder

@@ -72,7 +72,7 @@ def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, .
             at_front &= item.id in state.failed and not state.heard
             if item.type == move.item.type:
                 moves.append(replace(move, item=item))
-        elif at_front and move.state is StepState.PINNED:
+        elif at_front and move.state is StepState.PINNED and not state.has_given_up(move):
             presumed.append(move.now(StepState.PRESUMED))
         else:
             vanished.append(move)

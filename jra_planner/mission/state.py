@@ -104,6 +104,10 @@ class State:
         """With the arm at this step's placeholder."""
         return self.but(arm=self.placeholder(move.placeholder).pose, joints=move.place_joints)
 
+    def has_given_up(self, move: Move) -> bool:
+        """Whether its pick failed, and this executor would have reported another attempt."""
+        return move.item.id in self.failed and bool(self.heard)
+
     def unusable(self) -> set[str]:
         return {*self.blocked, *self.full, *self.doubtful, *[m.placeholder for m in self.done]}
 

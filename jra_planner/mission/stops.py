@@ -68,7 +68,7 @@ def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
     for move in state.moves:
         if move.stop >= index:
             moves.append(move)
-        elif move.state is StepState.STARTED and not move.placeholder:  # It came along in the hand.
+        elif _may_have_come_along(state, move, state.stops[count]):
             moves.append(replace(move, stop=index))
         elif _may_be_done(state, settings, move):
             presumed.append(move.now(StepState.PRESUMED))
@@ -100,14 +100,21 @@ def _still_valid(state: State, items: tuple[Item, ...], index: int) -> tuple[Mov
     )
 
 
+def _may_have_come_along(state: State, move: Move, table: tuple[Item, ...]) -> bool:
+    """Whether an item that was to be put back may still be in the hand at the next `table`."""
+    if move.placeholder or move.state is StepState.PLANNED:
+        return False
+    is_in_view = any(item.id == move.item.id for item in table)
+    return move.state is StepState.STARTED or (move.stop == state.reached and not is_in_view)
+
+
 def _may_be_done(state: State, settings: Settings, move: Move) -> bool:
     if move.state is StepState.STARTED:
         return True
     is_withdrawn = move.state is StepState.PLANNED and move.stop == state.reached
     if is_withdrawn or not move.placeholder or settings.unreported_steps == "missed":
         return False
-    # An executor that reports only failures says nothing when its next attempt succeeds.
-    return move.item.id not in state.failed or not state.heard
+    return not state.has_given_up(move)
 
 
 def _left_at_close(state: State, index: int, missed: list[Move], others: list[Move]) -> list[Left]:

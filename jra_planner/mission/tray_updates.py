@@ -88,10 +88,11 @@ def block(state: State, item: str, placeholder: str) -> State:
         state = state.revised(blocked=blocked, left=left, moves=state.pinned_before())
         kept = [move for move in state.kept() if move.placeholder != placeholder]
         return state.but(moves=(*kept, stranded))
-    if placeholder in state.blocked:
+    lifted = _lifted_before_rescan(state, item, placeholder)
+    if placeholder in state.blocked and (lifted is None or not item):
         return state
-    state = state.revised(blocked=(*state.blocked, placeholder))
-    if (lifted := _lifted_before_rescan(state, item, placeholder)) is not None:
+    state = state.revised(blocked=_merged(list(state.blocked), [placeholder]))
+    if lifted is not None:
         state = state.but(
             done=tuple([move for move in state.done if move is not lifted]),
             left=tuple([entry for entry in state.left if entry.move is not lifted]),

@@ -63,9 +63,10 @@ class Detections:
                 Detection3DArray, "~/detections_3d", self._keep, qos_profile_sensor_data
             )
 
-    def note_placing(self) -> None:
-        self._placed_at = self._now()
-        if self._latest is not None:
+    def note_placing(self, shown_by: Scan | None) -> None:
+        """A placing that a scan showed lies before that scan, so it outdates no later one."""
+        self._placed_at = min(shown_by.seen_at, self._now()) if shown_by else self._now()
+        if self._latest is not None and not shown_by:
             self._latest.came_before_placing = True
 
     def latest(self, max_age: float) -> Scan:

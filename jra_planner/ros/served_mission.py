@@ -13,7 +13,7 @@ from ..mission.journal import Journal
 from ..mission.state import State
 from .configuration import Configuration
 from .conversions import PlanWriter
-from .detections import Detections
+from .detections import Detections, Scan
 from .diagnostics import Diagnostics
 from .topics import Topics
 from .transforms import Transforms
@@ -67,7 +67,7 @@ class ServedMission:
         event: Callable[..., State],
         *arguments: Any,
         is_fact: bool = False,
-        is_captured: bool = False,
+        scan: Scan | None = None,
         doubts: Sequence[str] = (),
     ) -> list[str]:
         """Apply the event, wait for its plan unless it is a fact, and return its warnings.
@@ -77,9 +77,8 @@ class ServedMission:
         self._driver.settings = self._config.settings
         before = self._driver.state
         change = self._driver.apply(event, *arguments, is_fact=is_fact)
-        # A placing that detections showed lies before them, so it outdates no later ones.
-        if not is_captured and _has_new_placing(before, self._driver.state):
-            self.detections.note_placing()
+        if _has_new_placing(before, self._driver.state):
+            self.detections.note_placing(scan)
         if change.is_news:
             self._resume_waiting()
         else:

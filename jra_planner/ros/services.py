@@ -95,7 +95,7 @@ class Services:
         message = StopMessage(transform.each(items), index, False, stamp)
         with scan.taken():
             warnings = await self._mission.change(
-                receive_stop, message, self._config.new_state, is_captured=True
+                receive_stop, message, self._config.new_state, scan=scan
             )
         summary = f"Stop {self._mission.state.reached} has {len(items)} items."
         return "\nWarning: ".join([summary, *warnings])

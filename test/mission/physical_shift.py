@@ -112,7 +112,8 @@ class Shift:
     def report(self, item, outcome, placeholder=""):
         if outcome in self.says:
             self.counts[outcome] += 1
-            self.has_reported_a_placing |= outcome == "placed"
+            is_guess = any(step.item == item for step in self.mission.placed)
+            self.has_reported_a_placing |= outcome == "placed" and not is_guess
             self.call("report_step", item, outcome, placeholder)
 
     # The robot.

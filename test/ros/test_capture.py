@@ -84,6 +84,16 @@ def test_old_detections_cannot_take_back_a_presumed_placing(caller, client, dete
     assert [state for state, _ in caller.tray().values()] == [msg.PlaceholderState.PRESUMED]
 
 
+def test_frame_that_comes_late_cannot_take_back_what_a_newer_one_showed(caller, client, detect):
+    client.add_stop([A])
+    detect(age=0)
+    client.recapture_stop()
+    detect(A, age=60)
+    with pytest.raises(PlannerError, match="before the last placing"):
+        client.recapture_stop()
+    assert [state for state, _ in caller.tray().values()] == [msg.PlaceholderState.PRESUMED]
+
+
 def test_camera_clock_that_runs_ahead_does_not_hide_a_placing(client, detect):
     (step,) = client.add_stop([A]).steps
     detect(A, age=-600)
