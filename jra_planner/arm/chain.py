@@ -22,35 +22,42 @@ class Chain:
     upper: Array
 
     def frames(self, postures: Array) -> Array:
-        """(n + 1, count, 4, 4): each joint's frame and then the tip's, in the base frame."""
-        weights = np.ones((*postures.T.shape, 3))
-        weights[..., 1] = np.where(self.is_prismatic, postures, np.sin(postures)).T
-        weights[..., 2] -= np.cos(postures).T
-        steps = (weights @ self._motions).reshape(*postures.T.shape, 4, 4)
-        frames = np.empty((len(self.origins), len(postures), 4, 4))
-        frames[0] = steps[0]
-        for k in range(1, len(steps)):
-            np.matmul(frames[k - 1], steps[k], out=frames[k])
-        np.matmul(frames[-2], self.origins[-1], out=frames[-1])
-        return frames
+        """(n + 1, count, 4, 4): each joint's frame and then the tip's, in the base frame.
+
+        In memory the postures are the last axis, so that NumPy's loops run along them.
+        """
+        angles = np.ascontiguousarray(postures.T)
+        sines = np.where(self.is_prismatic[:, None], angles, np.sin(angles))
+        versines = 1.0 - np.cos(angles)
+        columns = np.empty((len(self.origins), 4, 4, len(postures)))
+        columns[:, :, 3] = np.eye(4)[3, :, None]
+        before = np.eye(4, 3)[:, :, None].repeat(len(postures), axis=2)
+        for k, motion in enumerate(self._motions):
+            fixed, first, second = (motion @ before.reshape(4, -1)).reshape(3, *before.shape)
+            first *= sines[k]
+            second *= versines[k]
+            fixed += first
+            fixed += second
+            columns[k, :, :3] = before = fixed
+        columns[-1, :, :3] = (self.origins[-1].T @ before.reshape(4, -1)).reshape(before.shape)
+        return columns.transpose(0, 3, 2, 1)
 
     def jacobians(self, frames: Array) -> Array:
-        """(count, n, 6): how each joint moves and turns the tip."""
-        turns = frames[:-1, :, :3, :3]
-        x, y, z = self.axes.T[:, :, None, None]
-        axes = turns[..., 0] * x + turns[..., 1] * y + turns[..., 2] * z
-        levers = frames[-1, :, :3, 3] - frames[:-1, :, :3, 3]
-        columns = np.empty((*axes.shape[:2], 6))
+        """(n, 6, count): how each joint moves and turns the tip."""
+        columns = frames.transpose(0, 3, 2, 1)[:, :, :3]
+        rates = np.empty((len(self.names), 6, frames.shape[1]))
+        axes = np.einsum("kj,kjic->kic", self.axes, columns[:-1, :3], out=rates[:, 3:])
+        levers = columns[-1, 3] - columns[:-1, 3]
         for k, (i, j) in enumerate([(1, 2), (2, 0), (0, 1)]):
-            columns[..., k] = axes[..., i] * levers[..., j] - axes[..., j] * levers[..., i]
-        columns[..., 3:] = axes
+            rates[:, k] = axes[:, i] * levers[:, j] - axes[:, j] * levers[:, i]
         for k in np.flatnonzero(self.is_prismatic).tolist():
-            columns[k, :, :3], columns[k, :, 3:] = axes[k], 0.0
-        return columns.transpose(1, 0, 2)
+            rates[k, :3] = axes[k]
+            rates[k, 3:] = 0.0
+        return rates
 
     @cached_property
     def _motions(self) -> Array:
-        """(n, 3, 16): the terms of Rodrigues' formula, behind each joint's origin."""
+        """(n, 3, 4, 4): the terms of Rodrigues' formula, behind each joint's origin, transposed."""
         twists = np.zeros((len(self.names), 4, 4))
         for twist, (x, y, z), slides in zip(twists, self.axes, self.is_prismatic, strict=True):
             if slides:
@@ -59,4 +66,4 @@ class Chain:
                 twist[:3, :3] = [[0, -z, y], [z, 0, -x], [-y, x, 0]]
         origins = self.origins[:-1]
         terms = origins, origins @ twists, origins @ twists @ twists
-        return np.stack(terms, axis=1).reshape(-1, 3, 16)
+        return np.stack(terms, axis=1).swapaxes(2, 3).copy()

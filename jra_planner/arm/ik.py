@@ -14,7 +14,7 @@ METRES, RADIANS = 5e-4, 2.5e-3  # Half of what a plan promises.
 ROUNDS = 30
 _SETTLED = 1e-13  # A squared miss.
 _LEVER = 0.3  # Metres that a radian of miss counts for.
-_WEIGHTS = np.array([1, 1, 1, _LEVER, _LEVER, _LEVER])
+_WEIGHTS = np.array([1, 1, 1, _LEVER, _LEVER, _LEVER])[:, None]
 
 
 def solve_ik(
@@ -23,45 +23,67 @@ def solve_ik(
     """Move each seed until the tip is on its target. Return the postures, and which got there."""
     postures, misses = seeds.copy(), np.empty((len(seeds), 6))
     active, before = np.arange(len(seeds)), np.full(len(seeds), np.inf)
+    now, goals = seeds.T.copy(), targets.T.copy()  # The seeds are the last axis from here on.
     # With no joint to spare, a limit cannot be steered around. It would only trap the seed.
     is_redundant = len(chain.names) > 6
     for turn in range(rounds + 1):
-        frames = chain.frames(postures[active])
-        misses[active] = miss = misses_of(frames[-1], targets[active])
-        size = ((miss * _WEIGHTS) ** 2).sum(axis=1)
+        frames = chain.frames(now.T)
+        miss = misses_of(frames[-1], goals.T)
+        postures[active], misses[active] = now.T, miss
+        miss = miss.T * _WEIGHTS
+        size = (miss**2).sum(axis=0)
         going = size > _SETTLED
         if turn % 4 == 0:
             going &= size < (0.8 if turn > 4 else np.inf) * before[active]
             before[active] = size
         if turn == rounds or not going.any():
             break
-        jacobians = chain.jacobians(frames)[going] * _WEIGHTS
-        active, miss, size = active[going], miss[going] * _WEIGHTS, size[going]
-        now = postures[active]
+        jacobians = chain.jacobians(frames)
+        jacobians *= _WEIGHTS
+        if not going.all():
+            # A lone seed goes twice, or NumPy would sum, and so round, in another order.
+            kept = np.flatnonzero(going).repeat(2 if going.sum() == 1 else 1)
+            active, now, goals, miss, size, jacobians = (
+                each.take(kept, axis=-1) for each in (active, now, goals, miss, size, jacobians)
+            )
         if is_redundant:
-            pull = (jacobians @ miss[:, :, None])[:, :, 0]
-            jacobians[((now <= lower) & (pull < 0)) | ((now >= upper) & (pull > 0))] = 0.0
-        normal = jacobians.transpose(0, 2, 1) @ jacobians
-        normal.reshape(-1, 36)[:, ::7] += (0.05 * size + 1e-9)[:, None]
-        now += (jacobians @ np.linalg.solve(normal, miss[:, :, None]))[:, :, 0]
-        postures[active] = (
-            wrapped(chain, now, lower, upper).clip(lower, upper) if is_redundant else now
-        )
+            pull = np.einsum("kic,ic->ck", jacobians, miss)
+            is_held = ((lower >= now.T) & (pull < 0)) | ((upper <= now.T) & (pull > 0))
+            jacobians *= ~is_held.T[:, None]
+        now += _damped_step(jacobians, miss, 0.05 * size + 1e-9)
+        if is_redundant:
+            now = wrapped(chain, now.T, lower, upper).clip(lower, upper).T
     postures = wrapped(chain, postures, lower, upper)
     return postures, is_hit(misses) & ((lower <= postures) & (postures <= upper)).all(axis=1)
 
 
+def _damped_step(jacobians: Array, miss: Array, damping: Array) -> Array:
+    """(joints, count). Gauss on all seeds at once, since LAPACK would take them one by one.
+
+    The matrix is symmetric and positive definite, so half of it will do, and no pivots.
+    """
+    rows = [np.einsum("kc,kjc->jc", jacobians[:, i], jacobians[:, i:]) for i in range(6)]
+    forces = miss.copy()
+    for i, row in enumerate(rows):
+        row[0] += damping
+        factors = row[1:] / row[0]
+        forces[i + 1 :] -= factors * forces[i]
+        for j, later in enumerate(rows[i + 1 :]):
+            later -= factors[j] * row[j + 1 :]
+    for i in reversed(range(6)):
+        forces[i] = (forces[i] - (rows[i][1:] * forces[i + 1 :]).sum(axis=0)) / rows[i][0]
+    return np.einsum("kic,ic->kc", jacobians, forces)
+
+
 def misses_of(tips: Array, targets: Array) -> Array:
     """(count, 6): the shift, and the rotation vector, that would put each tip on its target."""
-    turn = targets[:, :3, :3] @ tips[:, :3, :3].transpose(0, 2, 1)
-    misses = np.empty((len(turn), 6))
-    misses[:, :3] = targets[:, :3, 3] - tips[:, :3, 3]
-    axis = turn[:, (2, 0, 1), (1, 2, 0)] - turn[:, (1, 2, 0), (2, 0, 1)]
-    axis[:, 0] += 1e-12  # So that exactly half a turn has some axis, and does not pass for none.
-    length = np.sqrt((axis**2).sum(axis=1)) + 1e-300
-    angle = np.arctan2(length, turn[:, 0, 0] + turn[:, 1, 1] + turn[:, 2, 2] - 1.0)
-    misses[:, 3:] = axis * (angle / length)[:, None]
-    return misses
+    tips, targets = tips.T[:, :3], targets.T[:, :3]
+    turn = (targets[:3, :, None] * tips[:3, None]).sum(axis=0)
+    axis = turn[(2, 0, 1), (1, 2, 0)] - turn[(1, 2, 0), (2, 0, 1)]
+    axis[0] += 1e-12  # So that exactly half a turn has some axis, and does not pass for none.
+    length = np.sqrt((axis**2).sum(axis=0)) + 1e-300
+    angle = np.arctan2(length, turn[0, 0] + turn[1, 1] + turn[2, 2] - 1.0)
+    return np.vstack([targets[3] - tips[3], axis * (angle / length)]).T
 
 
 def is_hit(misses: Array) -> NDArray[np.bool_]:

@@ -151,11 +151,13 @@ class Postures:
         return seeds
 
     def _distinct(self, postures: Array) -> Array:
-        apart = np.abs(postures[:, None] - postures)
-        turned = np.abs(apart - TURN * np.rint(apart / TURN))
-        apart = np.where(self.chain.is_prismatic, 3 * apart, turned)
-        is_near = apart.max(axis=2, initial=0.0) < (0.1 if self.is_redundant else 0.02)
-        return postures[~np.tril(is_near, -1).any(axis=1)]
+        later, earlier = np.tri(len(postures), k=-1, dtype=np.bool_).nonzero()
+        for joint, slides in zip(postures.T, self.chain.is_prismatic, strict=True):
+            apart = joint[later] - joint[earlier]
+            apart = 3 * apart if slides else apart - TURN * np.rint(apart / TURN)
+            is_near = np.abs(apart) < (0.1 if self.is_redundant else 0.02)
+            later, earlier = later[is_near], earlier[is_near]
+        return np.delete(postures, later, axis=0)
 
     @cached_property
     def _wrist_turns_grasp(self) -> bool:

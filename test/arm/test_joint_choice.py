@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from sample_cell import Cell, cell, problem_for
 
-from jra_planner import InputError, Item, Placeholder, Plan, Pose, Problem, solve
+from jra_planner import InputError, Item, Mission, Placeholder, Plan, Pose, Problem, solve
 from jra_planner.costs import Route, sightings_of
 from jra_planner.solvers.contract import Budget
-from jra_planner.solvers.kernels import assignment, loading
+from jra_planner.solvers.kernels import assignment, loading, min_plus
 from jra_planner.solvers.with_arm import alternation, search
 from jra_planner.solvers.with_arm.choice import ArmProblem, seconds_for
 
@@ -64,8 +64,20 @@ def test_plan_is_valid_repeats_and_beats_the_baselines(options, sizes):
     assert plan == solve(problem, arm=Cell(**options).arm) == Plan.from_dict(plan.to_dict())
 
 
+@pytest.mark.needs_numba
+@pytest.mark.parametrize("sizes", [[2, 2], [4, 5, 4]])
+def test_table_is_the_same_before_its_kernel_is_compiled(sizes, monkeypatch):
+    own, problem = cell(2), problem_for(3, sizes, 2)
+    compiled = solve(problem, arm=own.arm)
+    Mission(problem.placeholders, expected_items=20, arm=own.arm).add_stop(problem.stops[0])
+    assert len(min_plus.fused_step.run.signatures) == 1  # Nothing had to be compiled anew.
+    monkeypatch.setattr(min_plus, "is_compiled", threading.Event())
+    monkeypatch.setattr(min_plus, "fused_step", None)
+    assert solve(problem, arm=own.arm) == compiled
+
+
 def test_postures_do_not_depend_on_the_other_poses_asked_for():
-    poses = [item.pose for item in problem_for(1, [9]).stops[0]]
+    poses = [item.pose for seed in range(6) for item in problem_for(seed, [9]).stops[0]]
     together, alone = Cell(lift=True).arm.postures, Cell(lift=True).arm.postures
     for pose, found in zip(poses, together.of(poses), strict=True):
         assert np.array_equal(found, alone.of([pose])[0])

@@ -7,6 +7,7 @@ from .. import shaking
 from ..contract import Budget
 from ..greedy import nearest_route
 from ..kernels.assignment import Best, assign_rows
+from ..kernels.min_plus import fused_step
 from .branch_and_cut.incumbent import Incumbent
 from .branch_and_cut.links import all_pairs, build_model
 from .branch_and_cut.population import POOLS, Population
@@ -25,7 +26,11 @@ def warm_small_stops() -> None:
 
 def warm_one_stop() -> None:
     solve_one_stop(_example(8))
+
+
+def warm_arm() -> None:
     assign_rows(np.ones((1, 1)), 0, 1, np.zeros(1), np.full(1, -1))
+    fused_step(np.ones((1, 1), np.float32), *np.ones((3, 1), np.float32))
 
 
 def warm_shaking() -> None:
@@ -55,4 +60,7 @@ def _example(size: int) -> Legs:
 
 
 # For each compiling process.
-WARMERS = ((warm_small_stops, warm_one_stop, warm_routes), (warm_branch_and_cut, warm_shaking))
+WARMERS = (
+    (warm_small_stops, warm_one_stop, warm_arm, warm_routes),
+    (warm_branch_and_cut, warm_shaking),
+)

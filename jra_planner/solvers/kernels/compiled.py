@@ -16,6 +16,7 @@ import numpy as np
 from ..contract import Budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Real = TypeVar("Real", float, np.float32)
 
 KERNELS: dict[str, "Kernel"] = {}
 plain_budget: contextvars.ContextVar[Budget | None] = contextvars.ContextVar("budget", default=None)
@@ -63,7 +64,7 @@ def inner_kernel(function: Function) -> Function:
     return cast(Function, Kernel(function, allocates=False))
 
 
-def lesser(a: float, b: float) -> float:
+def lesser(a: Real, b: Real) -> Real:
     """Unlike `min`, it lets the compiled search of an array vectorise."""
     return a if a < b else b
 

@@ -87,9 +87,10 @@ class _Entries(NullCache):
 @intrinsic
 def _lesser(_context: Any, a: Any, b: Any) -> Any:
     def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        double = ir.DoubleType()
-        kind = ir.FunctionType(double, [double, double])
-        minimum = builder.module.declare_intrinsic("llvm.minnum", [double], kind)
+        real = arguments[0].type
+        kind = ir.FunctionType(real, [real, real])
+        minimum = builder.module.declare_intrinsic("llvm.minnum", [real], kind)
         return builder.call(minimum, arguments, fastmath=("nnan", "nsz"))
 
-    return numba.float64(numba.float64, numba.float64), generate
+    width = numba.float32 if a == b == numba.float32 else numba.float64
+    return width(width, width), generate

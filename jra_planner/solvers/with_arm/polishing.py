@@ -23,7 +23,7 @@ def polished(
         if budget.spent():
             break
         # The rows that move the joints but not the tip.
-        spare = np.linalg.svd(chain.jacobians(chain.frames(joints)).transpose(0, 2, 1))[2][:, 6:]
+        spare = np.linalg.svd(chain.jacobians(chain.frames(joints)).T)[2][:, 6:]
         mixes = random.normal(size=(count, TRIES // 2, size - 6))
         slides = stride * lengths * (mixes / np.linalg.norm(mixes, axis=2, keepdims=True)) @ spare
         seeds = joints[:, None] + np.concatenate([slides, -slides], axis=1)

@@ -13,6 +13,7 @@ import numpy as np
 from ...arm.chain import Array
 from ...costs import Legs, Route, Vector
 from ..contract import Budget
+from ..kernels.min_plus import step_back
 from .alternation import GAIN
 from .graph import Graph, Motion
 
@@ -64,7 +65,6 @@ class Table:
         self._graph, self._stages, self._prices = graph, stages, prices
         charges = (graph.tolls + prices).astype(np.float32)[:, :, None]
         between = graph.between.reshape(*graph.first.shape, -1)
-        scratch = np.empty(between.shape[1:], np.float32)
         self._charges = charges
         # From a posture at the tray, and from one at the sighting just picked, to the end.
         self._from_tray = {stages.end: graph.last}
@@ -72,13 +72,8 @@ class Table:
         for stage in reversed(range(stages.end)):
             rest = np.full(graph.last.size, np.inf, np.float32)
             for i, after in stages.onward[stage]:
-                if (picked := self._from_item.get((i, after))) is None:
-                    ahead = (self._from_tray[after] + charges[i]).ravel()
-                    picked = np.add(between[i], ahead, out=scratch).min(axis=1)
-                    self._from_item[i, after] = picked
-                np.minimum(
-                    rest, np.add(between[i], picked[:, None], out=scratch).min(axis=0), out=rest
-                )
+                ahead = (self._from_tray[after] + charges[i]).ravel()
+                self._from_item[i, after] = step_back(between[i], ahead, rest)
             self._from_tray[stage] = rest.reshape(graph.last.shape)
 
     def best(self) -> tuple[float, Motion]:
