@@ -30,7 +30,7 @@ def read_yaml(text: str, kind: "type[Builder] | None" = None) -> list[tuple[int,
     """Each document, and the line on which it begins."""
     limits.check_count(len(text), limits.YAML_BYTES, "characters of YAML")
     try:
-        events = yaml.parse(text, _PARSER)
+        events = iter(_PARSER(text).get_event, None)
         builder = (kind or Builder)(events)
         starts = (event for event in events if isinstance(event, yaml.DocumentStartEvent))
         return [(_line(start), builder.value(next(events), 1)) for start in starts]
@@ -74,21 +74,19 @@ class Builder:
         elif depth > limits.NESTING:
             raise _too_deep(_line(event))
         elif kind is yaml.SequenceStartEvent:
-            value = [self.value(entry, depth + 1) for entry in self._entries()]
+            value = []
+            while type(entry := next(self._events)) is not yaml.SequenceEndEvent:
+                value.append(self.value(entry, depth + 1))
         else:
             value = self.mapping(depth + 1)
         if event.anchor:
             self._anchors[event.anchor] = value, self._size - before
         return value
 
-    def _entries(self) -> Iterator[Any]:
-        while not isinstance(event := next(self._events), yaml.CollectionEndEvent):
-            yield event
-
     def pairs(self, depth: int) -> Iterator[tuple[Any, Any]]:
         """Each key's event in the mapping that has just begun, and its value."""
-        for key in self._entries():
-            if not isinstance(key, yaml.ScalarEvent):
+        while type(key := next(self._events)) is not yaml.MappingEndEvent:
+            if type(key) is not yaml.ScalarEvent:
                 raise InputError(f"line {_line(key)}: a key must be plain text")
             yield key, self.value(next(self._events), depth)
 
