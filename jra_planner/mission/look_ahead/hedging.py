@@ -87,22 +87,20 @@ def charges_for(
     fetch = np.vstack([legs.fetch[route.order], pool.fetch])
     first = np.append(legs.first[route.order], np.zeros(unseen))
     stop = _small_stops(legs.stop[route.order].tolist(), unseen)
-    known, all_prices, onward_legs = np.arange(legs.picks), [], []
-    for _ in range(min(SCENARIOS, max(1, WORK // (size * len(free))))):
-        if budget.spent():
-            return None
-        rows = np.concatenate(
-            [known, legs.picks + np.resize(random.permutation(usable), unseen), [-1]]
-        )
-        scenario = Legs(first, place[rows[:-1]], fetch[rows], stop, np.arange(size), size)
-        prices, rough = rough_prices(scenario, budget)
-        if rough:  # Else this scenario has more items of a type than can fit.
-            all_prices.append(prices)
-            onward_legs.append(fetch[rows[rough.order[legs.picks]]])
-    if not all_prices:
+    count = min(SCENARIOS, max(1, WORK // (size * len(free))))
+    draws = np.array([random.permutation(usable) for _ in range(count)])
+    rows = np.full((count, size + 1), -1)
+    rows[:, : legs.picks] = np.arange(legs.picks)
+    rows[:, legs.picks : -1] = legs.picks + draws[:, np.arange(unseen) % len(usable)]
+    if (rough := rough_prices(first, place[rows[:, :-1]], fetch[rows], stop, budget)) is None:
         return None
-    onward = np.where(legs.fetch[-1] < np.inf, np.mean(onward_legs, axis=0), np.inf)
-    return Charges(DAMPING * np.mean(all_prices, axis=0), onward)
+    prices, orders, costs = rough
+    fitting = np.flatnonzero(costs < np.inf)  # The others have more items of a type than can fit.
+    if not len(fitting):
+        return None
+    onward = fetch[rows[fitting, orders[fitting, legs.picks]]].mean(axis=0)
+    onward = np.where(legs.fetch[-1] < np.inf, onward, np.inf)
+    return Charges(DAMPING * prices[fitting].mean(axis=0), onward)
 
 
 def _small_stops(known: list[int], unseen: int) -> np.ndarray:

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ....costs import Indices, Legs, Matrix, Route, Vector
+from ....costs import Indices, Legs, Matrix, Vector
 from ...contract import Budget, Result
 from ...kernels.assignment import Best
 from ...kernels.compiled import Interrupted, kernel
@@ -44,17 +44,28 @@ def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
     return outcome(best, bound)
 
 
-def rough_prices(legs: Legs, budget: Budget) -> tuple[Vector, Route | None]:
-    """The placeholders' prices after a short climb over small stops, and its best route."""
+def rough_prices(
+    first: Vector, places: Matrix, fetches: Matrix, stop: Indices, budget: Budget
+) -> tuple[Matrix, Indices, Vector] | None:
+    """A short climb over small stops, for each layer of `places` and `fetches`.
 
-    def climb(_: Budget) -> tuple[Vector, Route | None]:
-        prices, best = np.zeros(legs.place.shape[1]), Best.empty(legs.picks)
-        spells = np.array([[max(16, legs.picks // 4), 0]])
+    Returns the placeholders' prices, and the best order and its cost. None if time runs out.
+    """
+    count, picks, m = places.shape
+    item, spells = np.arange(picks), np.array([[max(16, picks // 4), 0]])
+
+    def climb(budget: Budget) -> tuple[Matrix, Indices, Vector] | None:
+        prices, costs = np.zeros((count, m)), np.full((count, 1), np.inf)
+        orders, via = np.zeros((count, picks), np.int64), np.empty(picks, np.int64)
         with suppress(Interrupted):
-            solve_briefly(
-                legs.first, legs.place, legs.fetch, legs.stop, legs.item, *best, prices, spells
-            )
-        return prices, best.route()
+            for place, fetch, order, cost, own in zip(
+                places, fetches, orders, costs, prices, strict=True
+            ):
+                if budget.spent():
+                    return None
+                solve_briefly(first, place, fetch, stop, item, order, via, cost, own, spells)
+            return prices, orders, costs[:, 0]
+        return None
 
     return run_kernels(climb, budget)
 
