@@ -194,7 +194,8 @@ def _place(state: State, move: Move) -> State:
 def _place_late(state: State, planned: Move, placeholder: str) -> State:
     """The arm has moved on since, so all pins stay, but for a step to the same placeholder."""
     facts = tuple([other for other in state.done if other.state is StepState.PLACED])
-    if (move := planned.to(placeholder or planned.placeholder)) is not planned:
+    move = planned.to(placeholder or planned.placeholder)
+    if move.placeholder != planned.placeholder:  # Its own may have been blocked after the placing.
         _check_unblocked(state, move)
     _check_placeholder(move, facts)
     others = tuple([other for other in state.moves if other.item.id != move.item.id])

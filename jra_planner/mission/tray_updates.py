@@ -82,8 +82,8 @@ def block(state: State, item: str, placeholder: str) -> State:
     if not placeholder:
         # The item's placeholder changes with the replan, so a resend would block a second one.
         raise InputError("placeholder_blocked needs the id of the placeholder")
+    blocked = _merged(list(state.blocked), [placeholder])
     if (stranded := _stranded(state, item, placeholder)) is not None:
-        blocked = _merged(list(state.blocked), [placeholder])
         left = tuple([entry for entry in state.left if entry.item_id != item])
         state = state.revised(blocked=blocked, left=left, moves=state.pinned_before())
         kept = [move for move in state.kept() if move.placeholder != placeholder]
@@ -91,7 +91,7 @@ def block(state: State, item: str, placeholder: str) -> State:
     lifted = _lifted_before_rescan(state, item, placeholder)
     if placeholder in state.blocked and (lifted is None or not item):
         return state
-    state = state.revised(blocked=_merged(list(state.blocked), [placeholder]))
+    state = state.revised(blocked=blocked)
     if lifted is not None:
         state = state.but(
             done=tuple([move for move in state.done if move is not lifted]),
