@@ -67,7 +67,7 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
             stops += [call(add, stop=stop) for stop in sent]
             lasts.append(stops[-1])
         peak = memory(planner.process.pid, "VmHWM")
-        server.kill()
+        server.terminate()
         server.wait()
     node.destroy_node()
     base = median(empties)

@@ -87,7 +87,10 @@ def kills(journal: Path, count: int) -> None:
     rng, lost, changes = random.Random(0), 0, 0
     acknowledged: Any = None
     for kill in range(count + 1):
-        with NodeProcess(journal=journal) as node, PlannerClient(node.name) as client:
+        with (
+            NodeProcess(journal=journal, killable=True) as node,
+            PlannerClient(node.name) as client,
+        ):
             plan = client.get_plan()
             if acknowledged is not None:
                 # The change in flight may have been stored as well.

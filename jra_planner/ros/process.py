@@ -9,6 +9,7 @@ from itertools import count
 from typing import Any
 
 from .._runtime.processes import start_python
+from .._runtime.share import share_folder
 from ..errors import RosError
 
 _serial = count()
@@ -22,10 +23,32 @@ def stay_on_localhost() -> None:
         os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
 
 
-class NodeProcess:
-    """Runs in a namespace of its own, so that it meets no other planner."""
+def _without_shared_memory() -> dict[str, str]:
+    """The variables that put a process on loopback UDP alone, if its DDS is Fast DDS."""
+    from rclpy.utilities import get_rmw_implementation_identifier
 
-    def __init__(self, *ros_arguments: str, namespace: str = "", **parameters: Any) -> None:
+    if "fastrtps" not in get_rmw_implementation_identifier():
+        return {}
+    profile = str(share_folder() / "config" / "fastdds_loopback.xml")
+    return {
+        "FASTRTPS_DEFAULT_PROFILES_FILE": profile,  # Up to Jazzy.
+        "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+        # Either way of asking ROS for localhost would add shared memory to the profile.
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
+        "ROS_LOCALHOST_ONLY": "0",
+    }
+
+
+class NodeProcess:
+    """Runs in a namespace of its own, so that it meets no other planner.
+
+    A node that will end abruptly must be `killable`. Otherwise it may die holding the lock of a
+    peer's shared-memory port, and Fast DDS crashes that peer if it closes just then.
+    """
+
+    def __init__(
+        self, *ros_arguments: str, namespace: str = "", killable: bool = False, **parameters: Any
+    ) -> None:
         namespace = namespace or f"/jra_{os.getpid()}_{next(_serial)}"
         self.name = f"{namespace}/jra_planner"
         settings = [
@@ -35,6 +58,7 @@ class NodeProcess:
         self.process = start_python(
             "from jra_planner.ros.main import main; sys.exit(main())",
             *("--ros-args", "-r", f"__ns:={namespace}", *ros_arguments, *settings),
+            env=os.environ | _without_shared_memory() if killable else None,
             stdout=self._log,
             stderr=subprocess.STDOUT,
         )

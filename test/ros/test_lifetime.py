@@ -1,11 +1,16 @@
 """Start-up, long solves, signals and crashes."""
 
+import os
 import random
 import signal
+import socket
+import struct
 import time
+from pathlib import Path
 
 import pytest
 from caller import Caller, NodeProcess, content, msg, srv, stop, stop_of, tray_of
+from rclpy.utilities import get_rmw_implementation_identifier
 from reference import random_problem
 
 from jra_planner._runtime.share import share_folder
@@ -22,7 +27,8 @@ def start_long_solve(caller):
 
 @pytest.mark.parametrize("signals", [[signal.SIGINT], [signal.SIGINT] * 2, [signal.SIGTERM]])
 def test_signal_ends_a_solving_node_cleanly(signals):
-    with NodeProcess(time_limit=0) as node, Caller(node) as caller:
+    # On a busy machine, the node cuts its own teardown short.
+    with NodeProcess(time_limit=0, killable=True) as node, Caller(node) as caller:
         for _ in range(3):  # Two run, and one waits.
             caller.send("solve", stops=[stop_of(HUGE.stops[0])], **tray_of(HUGE))
         start_long_solve(caller)
@@ -57,9 +63,9 @@ def test_default_time_limit_ends_a_long_solve_with_a_bound():
 
 
 def test_killed_node_resumes_with_every_acknowledged_change(tmp_path):
-    rng, acknowledged = random.Random(0), None
+    rng, acknowledged, journal = random.Random(0), None, tmp_path / "journal"
     for _ in range(4):
-        with NodeProcess(journal=tmp_path / "journal") as node, Caller(node) as caller:
+        with NodeProcess(journal=journal, killable=True) as node, Caller(node) as caller:
             resumed = caller.listen()[0]
             if acknowledged:
                 assert resumed.mission_id == acknowledged.mission_id
@@ -73,6 +79,28 @@ def test_killed_node_resumes_with_every_acknowledged_change(tmp_path):
             caller.send("add_stop", stop=stop((rng.random(), 0.3)))
             time.sleep(rng.uniform(0, 0.003))
             node.process.kill()
+
+
+def shares_memory(node):
+    return "/dev/shm/fast" in Path(f"/proc/{node.process.pid}/maps").read_text()
+
+
+def udp_addresses(node):
+    """Those that the node's sockets are bound to."""
+    process = Path(f"/proc/{node.process.pid}")
+    files = {os.path.realpath(link).rpartition("/")[2] for link in (process / "fd").iterdir()}
+    rows = [line.split() for line in (process / "net" / "udp").read_text().splitlines()[1:]]
+    own = [int(row[1].partition(":")[0], 16) for row in rows if f"socket:[{row[9]}]" in files]
+    return {socket.inet_ntoa(struct.pack("I", address)) for address in own}
+
+
+def test_killable_node_is_on_loopback_and_shares_no_memory_with_its_peers(node):
+    if "fastrtps" not in get_rmw_implementation_identifier():
+        pytest.skip("concerns Fast DDS alone")
+    with NodeProcess(killable=True) as killable, Caller(killable) as caller:
+        assert len(caller.call("add_stop", stop=stop((0.5, 0.3))).plan.steps) == 1
+        assert shares_memory(node) and not shares_memory(killable)
+        assert udp_addresses(killable) == {"127.0.0.1"}
 
 
 @pytest.mark.parametrize(
