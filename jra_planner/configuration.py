@@ -13,7 +13,7 @@ from .errors import InputError
 from .formats.config import read_parameters, tray_and_frame
 from .formats.context import Context
 from .formats.python_callers import python_contexts
-from .model import fields, slips
+from .model import fields
 from .model.fields import unknown
 from .model.tray import PARAMETERS, Tray
 from .solvers import SOLVERS
@@ -118,10 +118,7 @@ class Configuration:
 
     @cached_property
     def tray_and_frame(self) -> tuple[Tray, str]:
-        found = self._in_file(tray_and_frame, self._given)
-        for doubt in slips.doubts_about_tray(self._given):
-            self._warn(doubt)
-        return found
+        return self._in_file(tray_and_frame, self._given, self._warn)
 
     @cached_property
     def solver(self) -> str:

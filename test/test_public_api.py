@@ -62,6 +62,19 @@ def test_slip_in_a_config_warns_at_the_callers_line(tmp_path):
     assert all(w.filename == __file__ and str(file) in str(w.message) for w in caught)
 
 
+@pytest.mark.parametrize(
+    ("values", "doubt"), [("tray: {pitch: 60}", "millimetres"), ("goal: [0,0,0,0,0,90]", "degrees")]
+)
+def test_tray_in_other_units_warns_once_whichever_way_it_is_read(tmp_path, values, doubt):
+    (file := tmp_path / "robot.yaml").write_text(ROBOT.format("a", values))
+    (items := tmp_path / "items.csv").write_text("stop,x,y\n0,0.5,0.1\n")
+    for read in (lambda: read_config(file), lambda: read_problems(items, file)):
+        with pytest.warns(UserWarning) as caught:
+            read()
+        (told,) = [str(warning.message) for warning in caught if doubt in str(warning.message)]
+        assert str(file) in told
+
+
 @pytest.mark.parametrize("path", ["no_such.yaml", None])
 def test_missing_config_is_an_input_error(path):
     with pytest.raises(InputError, match=path or "path"):

@@ -1,12 +1,12 @@
 """Reads the planner's parameters from a config file, as the node would get them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..model import fields
+from ..model import fields, slips
 from ..model.tray import Tray, is_tray_parameter, read_tray
 from . import parameters
 from .context import Context
@@ -20,7 +20,7 @@ def read_config(path: Path, context: Context, node: str | None = None) -> tuple[
     """The tray and the base frame."""
     given = read_parameters(path, context, node)
     try:
-        return tray_and_frame(given)
+        return tray_and_frame(given, context.warn)
     except InputError as error:
         raise type(error)(f"{path}: {error}") from None
 
@@ -42,9 +42,12 @@ def read_parameters(path: Path, context: Context, node: str | None = None) -> di
     return given
 
 
-def tray_and_frame(given: dict[str, Any]) -> tuple[Tray, str]:
+def tray_and_frame(given: dict[str, Any], warn: Callable[[str], object]) -> tuple[Tray, str]:
     frame = given.get("base_frame", parameters.READ_ONLY["base_frame"][0])
-    return read_tray(given), fields.at("base_frame", fields.string, frame)
+    found = read_tray(given), fields.at("base_frame", fields.string, frame)
+    for doubt in slips.doubts_about_tray(given):
+        warn(doubt)
+    return found
 
 
 def values_for(sections: Sections, node: str) -> dict[str, Any]:
