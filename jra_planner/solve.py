@@ -11,7 +11,7 @@ from .arm.arm import Arm
 from .costs import CostFunction, build_legs, leg_cost, sightings_of
 from .errors import InputError
 from .model import fields
-from .model.plan import PROOF_TOLERANCE, Plan, Status, steps_from
+from .model.plan import PROOF_TOLERANCE, Plan, Status, new_step
 from .model.pose import Pose
 from .model.problem import Problem, check_problem
 from .solvers import load_solver
@@ -109,20 +109,18 @@ def solve_within(
     choice = Choice(result.route, [((), ())] * legs.picks, total, result.bound)
     if task is not None:
         choice = task.choose(choice.route, choice.bound, solver)
-    picked = [sightings[i] for i in choice.route.order.tolist()]
-    steps = steps_from(
-        [stop for stop, _ in picked],
-        [item.id for _, item in picked],
-        [placeholders[p].id for p in choice.route.via.tolist()],
-        *zip(*choice.joints, strict=True),
-    )
+    order, via = choice.route.order.tolist(), choice.route.via.tolist()
+    steps = [
+        new_step(sightings[i][0], sightings[i][1].id, placeholders[p].id, joints)
+        for i, p, joints in zip(order, via, choice.joints, strict=True)
+    ]
     return Plan(
         name=problem.name,
         status=status_of(solver, choice.cost, choice.bound),
         cost=choice.cost,
         lower_bound=choice.bound,
         solver=solver,
-        steps=steps,
+        steps=tuple(steps),
         reason=OVER_POSTURES if task else "",
         backend=result.backend,
         joint_names=names,

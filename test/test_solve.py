@@ -1,4 +1,6 @@
+import dataclasses
 import math
+import pickle
 import subprocess
 import sys
 
@@ -6,13 +8,21 @@ import pytest
 from hypothesis import given, settings
 from reference import assert_proven, brute_force, costs, random_problem, small_problems
 
-from jra_planner import InputError, Problem, solve
+from jra_planner import InputError, Problem, Step, solve
 
 
 @settings(max_examples=400)
 @given(small_problems, costs)
 def test_default_solver_equals_brute_force(problem, cost):
     assert_proven(problem, solve(problem, cost=cost), brute_force(problem, cost), cost)
+
+
+def test_steps_are_the_same_as_those_from_the_constructor():
+    (step,) = solve(Problem([0, 0], [{"position": [1, 0]}], [[], [{"position": [0, 1]}]])).steps
+    assert type(step) is Step and {step} == {Step(1, "i0", "p0")}
+    assert pickle.loads(pickle.dumps(step)) == dataclasses.replace(step) == step
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        step.stop = 0
 
 
 @pytest.mark.parametrize(

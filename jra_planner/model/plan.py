@@ -1,8 +1,6 @@
 """What the planner answers: ordered steps, their cost, and how much of it is proven."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import repeat
 from typing import Any, Literal, get_args
 
 from ..errors import InputError
@@ -157,12 +155,18 @@ class Plan:
             raise InputError(f"not a plan: {fields.shown(data)}") from None
 
 
-def steps_from(*columns: Sequence[Any]) -> tuple[Step, ...]:
-    """Steps from a column for each field. Their own constructor would take a fifth of a solve."""
-    steps = tuple(map(object.__new__, repeat(Step, len(columns[0]))))
-    for name, column in zip(Step.__slots__, columns, strict=True):
-        list(map(vars(Step)[name].__set__, steps, column))
-    return steps
+class _UnfrozenStep:
+    __slots__ = Step.__slots__
+
+
+def new_step(stop: int, item: str, placeholder: str, joints: tuple[Joints, Joints]) -> Step:
+    """Filled in before it is frozen. A frozen class's constructor would take a fifth of a solve."""
+    step: Any = _UnfrozenStep()
+    step.stop, step.item, step.placeholder = stop, item, placeholder
+    step.pick_joints, step.place_joints = joints
+    step.__class__ = Step
+    frozen: Step = step
+    return frozen
 
 
 def _step_from_dict(data: Any) -> Step:

@@ -15,7 +15,7 @@ from .search import new_search, raise_bound, search_orders
 from .splitting import split_stops
 
 # Steps to climb, then nodes to search. Most missions of the paper's size need only the first two.
-_BRIEF = np.array([[12, 60], [12, 400], [15, 3_000], [60, 30_000]])
+_BRIEF = np.array([[15, 150], [15, 600], [15, 3_000], [60, 30_000]])
 _MOST_PAIRS = 6e7  # About 300 MB.
 # Work is in additions. A compiled kernel cannot be interrupted, so one call gets only so many.
 _WORK_OF_A_SPELL, _WORK_PER_SECOND = 2e7, 2e9
