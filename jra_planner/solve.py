@@ -109,6 +109,7 @@ def solve_within(
     choice = Choice(result.route, [((), ())] * legs.picks, total, result.bound)
     if task is not None:
         choice = task.choose(choice.route, choice.bound, solver)
+    # The list in between from `choice.steps()` would slow a small solve by 2 %.
     order, via = choice.route.order.tolist(), choice.route.via.tolist()
     steps = [
         new_step(sightings[i][0], sightings[i][1].id, placeholders[p].id, joints)

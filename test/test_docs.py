@@ -59,7 +59,8 @@ def test_readme_quotes_the_speed_that_the_benchmarks_give():
     speed = PAGES[0].read_text().split("## Speed and limits")[1].split("\n## ")[0]
     figures = (ROOT / "docs" / "benchmarks.md").read_text()
     layouts = figures.split("## Layouts")[1].split("\n## ")[0]
-    rows = re.findall(r"\| ([\d.]+ ms) \|[^|]+\|[^|]+\| (\d+) [^|]*\| ?(\d*) \|$", layouts, re.M)
+    pattern = r"\| ([\d.]+ ms) \|[^|]+\|[^|]+\| (\d+) \([\d,]+ to [\d,]+\) \| ?(\d*) \|$"
+    rows = re.findall(pattern, layouts, re.M)
     assert re.findall(r"\| ([\d.]+ ms) \| (\d+)", speed) == [row[:2] for row in rows]
     ratios = [int(ratio) for row in rows for ratio in row[1:] if ratio]
     assert f"{min(ratios)} to {max(ratios)} times" in speed
