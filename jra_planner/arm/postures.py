@@ -31,10 +31,13 @@ class Postures:
         grasps: Array,
         clearance: float | None,
         collides: Callable[[Array], bool] | None,
+        is_round: bool = False,
+        upright: bool = False,
     ) -> None:
         """`grasps` are the tip's poses in the target's frame, one for each turn about its z."""
         self.chain, self.home, self.timing = chain, home, timing
         self._grasps, self._clearance, self._collides = grasps, clearance, collides
+        self._is_round, self._upright = is_round, upright
         # A continuous joint gets a turn to either side, which is as many as can help.
         self._lower = np.where(np.isinf(chain.lower), np.minimum(-TURN, home - np.pi), chain.lower)
         self._upper = np.where(np.isinf(chain.upper), np.maximum(TURN, home + np.pi), chain.upper)
