@@ -39,15 +39,20 @@ class Arm:
         grasp: The tip's pose in the item's or placeholder's frame, as "xyz" and "rpy". By default
             at its origin, from above.
         symmetry: The grasp may be turned about that frame's z by multiples of 360° / symmetry.
+            With 0 it may be turned by any angle, as for a suction cup or a round item.
         clearance: How far joints from the third on stay above the target.
         srdf: MoveIt's SRDF, as a file or text. With it, no posture is in self-collision.
         obstacles: Boxes in the base frame that no posture touches, each with "xyz" (its centre),
             "size" and perhaps "rpy". A list, or a mapping from their names.
+        upright: Only the position and heading of an item's pose count, so a tilted or flipped
+            estimate is set upright.
+        xacro_args: Arguments for a URDF or SRDF that is xacro, each as "name:=value".
 
     Attributes:
         joint_names: The joints that move, from the base to the tip.
         home: As given.
         base_frame: As given.
+        upright: As given.
 
     Raises:
         InputError: A file or value is wrong, home collides, or the extra `[arm]` is missing.
@@ -68,14 +73,17 @@ class Arm:
         clearance: float | None = None,
         srdf: str | PathLike[str] | None = None,
         obstacles: Sequence[Mapping[str, Any]] | Mapping[str, Mapping[str, Any]] = (),
+        upright: bool = False,
+        xacro_args: Sequence[str] = (),
     ) -> None:
         # Imported here, so that programs with no arm do not wait for XML and YAML.
         from .collisions import Collisions, read_obstacles
         from .description import Description
         from .joint_limits import read_limits
 
-        turns = fields.at("arm.symmetry", _turns, symmetry)
-        grasps = turns @ fields.at("arm.grasp", _grasp, grasp)
+        symmetry = fields.at("arm.symmetry", _symmetry, symmetry)
+        upright = fields.at("arm.upright", values.boolean, upright)
+        grasps = _turns(symmetry or 1) @ fields.at("arm.grasp", _grasp, grasp)
         if clearance is not None:
             clearance = fields.at("arm.clearance", values.number, clearance)
         boxes = read_obstacles(() if obstacles is None else obstacles)
@@ -91,30 +99,40 @@ class Arm:
         self.joint_names: tuple[str, ...] = chain.names
         self.home: tuple[float, ...] = tuple(start.tolist())
         self.base_frame = base_frame
-        self.postures = Postures(chain, start, timing, grasps, clearance, collisions)
+        self.upright: bool = upright
+        is_round = symmetry == 0
+        self.postures = Postures(
+            chain, start, timing, grasps, clearance, collisions, is_round=is_round, upright=upright
+        )
         digest = hashlib.sha256(
             repr((chain.names, clearance, collisions and collisions.fingerprint)).encode()
         )
         geometry = chain.origins, chain.axes, chain.is_prismatic * 1.0, lower, upper
         for array in (*geometry, timing.speed, timing.acceleration, start, grasps):
             digest.update(values.rounded(array))
+        # Nothing is added by default, so that journals of earlier releases still match.
+        digest.update(b"round" * is_round + b"upright" * upright)
         self.fingerprint: str = digest.hexdigest()[:16]  # Differs if postures or times may.
 
     def __repr__(self) -> str:
         return f"<Arm on {self.base_frame}: {', '.join(self.joint_names)}>"
 
 
-def _turns(symmetry: Any) -> Array:
+def _symmetry(symmetry: Any) -> int:
     if (
         isinstance(symmetry, bool)
         or not np.isscalar(symmetry)
-        or symmetry not in range(1, SYMMETRY + 1)
+        or symmetry not in range(SYMMETRY + 1)
     ):
         raise InputError(
-            f"expected a whole number from 1 to {SYMMETRY}, got {fields.shown(symmetry)}. "
-            "Use 1 for a single grasp, 2 for two fingers, and about 12 for a round item."
+            f"expected a whole number from 0 to {SYMMETRY}, got {fields.shown(symmetry)}. "
+            "Use 1 for a single grasp, 2 for two fingers, and 0 for any angle."
         )
-    angles = np.arange(fields.count(symmetry)) * 2 * math.pi / fields.count(symmetry)
+    return fields.count(symmetry)
+
+
+def _turns(count: int) -> Array:
+    angles = np.arange(count) * 2 * math.pi / count
     return np.array([values.placement({"rpy": (0, 0, angle)}) for angle in angles])
 
 

@@ -47,6 +47,8 @@ def read_arm(
         "home": own.get("arm.home"),
         "grasp": {key: own.get(f"arm.grasp.{key}") for key in ("xyz", "rpy")},
         "symmetry": own.get("arm.symmetry", 1),
+        "upright": own.get("arm.upright", False),
+        "xacro_args": own.get("arm.xacro_args", ()),
         "obstacles": _obstacles(own),
     }
     return Arm(base_frame=base_frame, **arguments)
@@ -68,6 +70,8 @@ def _is_default(name: str, value: Any) -> bool:
     default = PARAMETERS.get(name, (None,))[0]
     if isinstance(value, str | list | tuple) and not value:
         return True
+    if isinstance(default, bool):
+        return value is None or value is default
     return value is None or (type(value) in (int, float) and value == default)
 
 

@@ -32,6 +32,12 @@ def share(value: Any) -> float:
     return float(value)
 
 
+def boolean(value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"expected true or false, got {fields.shown(value)}")
+    return bool(value)
+
+
 def triple(value: Any) -> tuple[float, ...]:
     if len(fields.sequence(value)) != 3:
         raise InputError(f"expected 3 numbers, got {fields.shown(value)}")

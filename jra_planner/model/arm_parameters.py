@@ -9,6 +9,7 @@ from . import fields
 # Name: default and description.
 PARAMETERS: dict[str, tuple[Any, str]] = {
     "arm.urdf": ("", "A URDF or xacro file. Empty with arm.tip set: robot_description."),
+    "arm.xacro_args": (None, "Arguments for a URDF or SRDF that is xacro, each as name:=value."),
     "arm.tip": ("", "The link that grasps; the chain runs from base_frame to it. Empty: no arm."),
     "arm.home": (None, "Joint values at the start and the end. They replace start and goal."),
     "arm.velocity_scale": (
@@ -22,7 +23,8 @@ PARAMETERS: dict[str, tuple[Any, str]] = {
     "arm.joint_limits": ("", "MoveIt's joint_limits.yaml. Empty: the URDF's limits."),
     "arm.grasp.xyz": (None, "The tip's position in the item's or placeholder's frame. Unset: 0."),
     "arm.grasp.rpy": (None, "The tip's roll, pitch and yaw in that frame. Unset: from above."),
-    "arm.symmetry": (1, "n: the grasp may be turned about that frame's z by multiples of 360°/n."),
+    "arm.symmetry": (1, "n: the grasp may turn about that frame's z in steps of 360°/n. 0: freely."),
+    "arm.upright": (False, "Only the position and heading of an item's pose count, not its tilt."),
     "arm.clearance": (None, "Metres that joints from the third on stay above the target."),
     "arm.srdf": ("", "MoveIt's SRDF, which turns the self-collision check on."),
     "arm.obstacles": (None, "Boxes in the base frame: their names, or centre and size of each."),
