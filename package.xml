@@ -2,7 +2,7 @@
 <package format="3">
   <name>jra_planner</name>
   <version>0.1.0</version>
-  <description>Shortest pick-place sequences for a mobile manipulator, proven optimal.</description>
+  <description>Plans a mobile manipulator's pick order, placeholders and arm postures, with a lower bound on the cost.</description>
   <maintainer email="maintainers@users.noreply.jraplanner.example">The jra_planner maintainers</maintainer>
   <license>MIT</license>
 

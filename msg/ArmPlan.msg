@@ -17,7 +17,8 @@ uint8 status
 string reason
 
 # Seconds of motion, from the arm's last posture through all steps to home. The bound holds over
-# the postures that were found. Both are -1 where there is none (PLANNING, INFEASIBLE).
+# the postures that were found. Both are -1 where there is none: PLANNING, INFEASIBLE, or after
+# a failed replan.
 float64 cost
 float64 lower_bound
 

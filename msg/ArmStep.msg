@@ -18,5 +18,6 @@ float64[] place_joints
 geometry_msgs/PoseStamped pick_tip
 geometry_msgs/PoseStamped place_tip
 
-# The step was reported as STARTED, so no later plan changes its joints.
+# The step was reported as STARTED, so it comes first. Its joints still change if a rescan moves
+# its item, or if it loses its placeholder: read them again from each new plan.
 bool started

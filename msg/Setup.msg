@@ -3,6 +3,7 @@
 Placeholder[] placeholders
 
 # Where the arm is before the first pick, and where it ends.
+# A node with an arm uses arm.home for both.
 geometry_msgs/Pose start
 geometry_msgs/Pose goal
 

@@ -10,5 +10,6 @@ string placeholder_id
 geometry_msgs/PoseStamped pick
 geometry_msgs/PoseStamped place
 
-# The step was reported as STARTED, so no later plan changes it.
+# The step was reported as STARTED, so it comes first. Its pick still follows the item in a rescan,
+# and it gets another placeholder if its own is blocked or full.
 bool started
