@@ -21,11 +21,11 @@ from .solvers.kernels import loading
 from .solvers.kernels.matching import match, shortage
 from .solvers.with_arm.choice import (
     FIRST_SHARE,
-    OUT_OF_REACH,
     OVER_POSTURES,
     ArmProblem,
     Choice,
     check_tray,
+    describe_lost,
 )
 
 UNREACHABLE = "every route needs a leg that the cost function calls unreachable"
@@ -72,7 +72,11 @@ def solve_within(
     """`solve` for callers that cancel it or follow its progress."""
     load_solver(solver)  # An unknown name is refused even if there is nothing to solve.
     sightings, placeholders, task = sightings_of(problem), problem.placeholders, None
-    names = () if arm is None else arm.joint_names
+    names: tuple[str, ...] = ()
+    if arm is not None:
+        check_arm(arm, cost)
+        check_tray(arm, placeholders)
+        names = arm.joint_names
 
     def infeasible(reason: str) -> Plan:
         seconds = budget.elapsed()
@@ -80,9 +84,6 @@ def solve_within(
             problem.name, "infeasible", None, None, seconds, solver, (), reason, joint_names=names
         )
 
-    if arm is not None:
-        check_arm(arm, cost)
-        check_tray(arm, placeholders)
     if not sightings:
         direct = 0.0 if arm else leg_cost(problem.start, problem.goal, cost)
         if direct == math.inf:
@@ -99,7 +100,7 @@ def solve_within(
     else:
         task = ArmProblem(arm.postures, arm.home, sightings, placeholders, budget)
         if lost := task.out_of_reach():
-            return infeasible(f"item {fields.listed(list(map(repr, lost)))} is {OUT_OF_REACH}")
+            return infeasible(describe_lost("item", lost))
         legs = task.legs
     if reason := shortage(legs, sightings, placeholders):
         return infeasible(reason)

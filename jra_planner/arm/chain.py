@@ -21,6 +21,23 @@ class Chain:
     lower: Array  # Infinite for a continuous joint.
     upper: Array
 
+    @property
+    def is_continuous(self) -> NDArray[np.bool_]:
+        return np.isinf(self.lower) & np.isinf(self.upper) & ~self.is_prismatic
+
+    def extended(self, offset: Array, axes: Array) -> "Chain":
+        """With further continuous joints, all at `offset` from the tip. The new tip is there."""
+        count = len(axes)
+        origins = [*self.origins[:-1], self.origins[-1] @ offset, *[np.eye(4)] * count]
+        return Chain(
+            self.names + ("",) * count,
+            np.array(origins),
+            np.vstack([self.axes, axes]),
+            np.append(self.is_prismatic, [False] * count),
+            np.append(self.lower, [-np.inf] * count),
+            np.append(self.upper, [np.inf] * count),
+        )
+
     def frames(self, postures: Array) -> Array:
         """(n + 1, count, 4, 4): each joint's frame and then the tip's, in the base frame.
 

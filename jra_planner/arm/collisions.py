@@ -46,7 +46,7 @@ class Collisions:
     def __init__(self, description: Description, srdf: Any, obstacles: dict[str, Box]) -> None:
         self._pinocchio, self._model = import_pinocchio(), description.model
         self._rest, self._gains = description.coordinates()
-        self._digest = hashlib.sha256()
+        self._digest, self._obstacles = hashlib.sha256(), frozenset(obstacles)
         pairs = self._pairs(description, srdf, obstacles)
         self._shapes = self._pinocchio.GeometryModel()
         self._owners: list[str] = []  # Of each shape: a link or an obstacle.
@@ -82,6 +82,9 @@ class Collisions:
             pairs = zip(self._shapes.collisionPairs, self._results.collisionResults, strict=True)
             hits = [pair for pair, result in pairs if result.isCollision()]
         return list(dict.fromkeys((self._owners[p.first], self._owners[p.second]) for p in hits))
+
+    def is_obstacle(self, owner: str) -> bool:
+        return owner in self._obstacles
 
     def _check(self, posture: Array, stop_at_first: bool) -> bool:
         everything = self._rest + self._gains @ posture

@@ -12,6 +12,7 @@ from .chain import Array, Chain
 TURN = 2 * np.pi
 METRES, RADIANS = 5e-4, 2.5e-3  # Half of what a plan promises.
 ROUNDS = 30
+UNLIMITED = 1e3  # Stands for no limit, since the middle of a range must be finite.
 _SETTLED = 1e-13  # A squared miss.
 _LEVER = 0.3  # Metres that a radian of miss counts for.
 _WEIGHTS = np.array([1, 1, 1, _LEVER, _LEVER, _LEVER])[:, None]
@@ -55,6 +56,21 @@ def solve_ik(
             now = wrapped(chain, now.T, lower, upper).clip(lower, upper).T
     postures = wrapped(chain, postures, lower, upper)
     return postures, is_hit(misses) & ((lower <= postures) & (postures <= upper)).all(axis=1)
+
+
+def follow_ik(chain: Chain, targets: Array, seeds: Array, lower: Array, upper: Array) -> Array:
+    """As near to the targets as the seeds get without a leap: a joint stops at its limit."""
+    now = seeds.clip(lower, upper)
+    for _ in range(ROUNDS):
+        frames = chain.frames(now)
+        miss = misses_of(frames[-1], targets).T * _WEIGHTS
+        jacobians = chain.jacobians(frames) * _WEIGHTS
+        pull = np.einsum("kic,ic->ck", jacobians, miss)
+        is_held = ((lower >= now) & (pull < 0)) | ((upper <= now) & (pull > 0))
+        jacobians *= ~is_held.T[:, None]
+        step = _damped_step(jacobians, miss, 0.5 * (miss**2).sum(axis=0) + 1e-6)
+        now = (now + step.T).clip(lower, upper)
+    return now
 
 
 def _damped_step(jacobians: Array, miss: Array, damping: Array) -> Array:

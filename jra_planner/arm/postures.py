@@ -1,22 +1,34 @@
 """Finds the postures that put the tip on a pose, and remembers them."""
 
+import math
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model.pose import Pose
+from . import reasons
 from .chain import Array, Chain
-from .ik import TURN, is_hit, misses_of, solve_ik, wrapped
+from .free_turn import FreeTurn, turns_about_z
+from .ik import ROUNDS, TURN, follow_ik, is_hit, misses_of, solve_ik, wrapped
 from .timing import Timing
+
+if TYPE_CHECKING:
+    from .collisions import Collisions
 
 MOST = 256  # Postures kept for one pose: those nearest to home.
 SEEDS = 48  # For one pose, over all its grasps. A redundant arm gets twice as many.
 FEW = 3  # A pose with fewer solutions gets a second try, with more seeds.
 REMEMBERED = 4_096  # Poses.
+TURNS = 12  # Of a grasp that may be turned by any angle, the search starts from so many.
+_LEAP = 0.2  # Radians or metres that no joint should need, to follow an item that moved a little.
+_LITTLE = np.array([0.1, 0.1, 0.1, 0.5, 0.5, 0.5])  # Such a move, as a miss.
+_SLACK = 1.9  # Rather than leap, the tip may miss by this many tolerances. A plan promises 2.
 _BATCH = 2_048  # Seeds in one pass, which then fits the CPU's cache.
 
 
@@ -30,23 +42,48 @@ class Postures:
         timing: Timing,
         grasps: Array,
         clearance: float | None,
-        collides: Callable[[Array], bool] | None,
+        collides: "Collisions | None",
         is_round: bool = False,
         upright: bool = False,
     ) -> None:
-        """`grasps` are the tip's poses in the target's frame, one for each turn about its z."""
-        self.chain, self.home, self.timing = chain, home, timing
-        self._grasps, self._clearance, self._collides = grasps, clearance, collides
-        self._is_round, self._upright = is_round, upright
-        # A continuous joint gets a turn to either side, which is as many as can help.
+        """`grasps` are the tip's poses in the target's frame, one for each turn about its z.
+
+        If `is_round`, there is one, and it may be turned by any angle.
+        """
+        self.chain, self.home = chain, home
+        self.timing = replace(
+            timing, continuous=tuple(np.flatnonzero(chain.is_continuous).tolist())
+        )
+        self._clearance, self._collides, self._upright = clearance, collides, upright
+        self._free_turn = FreeTurn(chain, grasps[0]) if is_round else None
+        self._grasps = (
+            turns_about_z(np.arange(TURNS) * TURN / TURNS) @ grasps if is_round else grasps
+        )
+        # During a search, a continuous joint gets a turn to either side.
         self._lower = np.where(np.isinf(chain.lower), np.minimum(-TURN, home - np.pi), chain.lower)
         self._upper = np.where(np.isinf(chain.upper), np.maximum(TURN, home + np.pi), chain.upper)
         self._known: OrderedDict[Pose, Array] = OrderedDict()
         self._lock = threading.Lock()
+        self._reason = lru_cache(REMEMBERED)(self._find_reason)
 
     @property
     def is_redundant(self) -> bool:
         return len(self.home) > 6
+
+    @property
+    def can_slide(self) -> bool:
+        """Whether the joints can move while the gripper keeps its target."""
+        return self._free_turn.can_slide if self._free_turn else self.is_redundant
+
+    def self_motions(self, postures: Array) -> Array:
+        """(count, spare, joints): the directions in which they can."""
+        if self._free_turn:
+            return self._free_turn.self_motions(postures)
+        return np.linalg.svd(self.chain.jacobians(self.chain.frames(postures)).T)[2][:, 6:]
+
+    def item_pose(self, pose: Pose) -> Pose:
+        """Where an item seen at `pose` is grasped. The other methods take poses as they are."""
+        return set_upright(pose) if self._upright else pose
 
     def of(
         self, poses: Sequence[Pose], checkpoint: Callable[[], None] = lambda: None
@@ -70,61 +107,143 @@ class Postures:
 
     def few_of(self, poses: Sequence[Pose]) -> list[Array]:
         """Some postures for each pose, at a fraction of the work: for an estimate, not a plan."""
-        found = self._solutions(matrices_of(poses), SEEDS // 8)
+        found = self._solutions(matrices_of(poses), SEEDS // 8, self._turns_first)
         return [self._with_whole_turns(postures) for postures in found]
+
+    def why_none(self, pose: Pose, is_item: bool) -> str:
+        """For a pose with no posture, the words that follow "it is"."""
+        text, is_orientation = self._reason(pose)
+        ways = [] if self._free_turn else ["arm.symmetry: 0 if the grasp may turn by any angle"]
+        if is_item and set_upright(pose) != pose:
+            ways.insert(0, "arm.upright if its tilt is an error of the estimate")
+        if not is_orientation:
+            return text
+        return f"{text} (set {', or '.join(ways)})" if ways else f"{text} (check arm.grasp)"
 
     def nearest(self, pose: Pose, joints: Sequence[float]) -> tuple[float, ...]:
         """`joints` if they serve the pose, or else the posture quickest from them. Empty: none."""
         given = np.array([joints if len(joints) == len(self.home) else self.home], float)
-        frame = matrices_of([pose])
-        tips = self.chain.frames(given)[-1].repeat(len(self._grasps), axis=0)
-        misses = misses_of(tips, frame @ self._grasps)
-        is_within = ((self.chain.lower <= given) & (given <= self.chain.upper)).all()
-        if is_hit(misses).any() and is_within and self._are_allowed(given, frame)[0]:
+        given, frame = self.timing.short_way(given), matrices_of([pose])
+        if self._serves(given, frame):
             return tuple(given[0].tolist())
-        target = frame @ self._grasps[(misses**2).sum(axis=1).argmin()]
+        target, miss = self._nearest_grasp(given, frame)
         moved, is_good = self.settle(given, target, frame)
         choices = np.vstack([moved[is_good], *self.of([pose])])
-        if not len(choices):
-            return ()
-        seconds = self.timing.of_joints(np.abs(choices - given))
-        return tuple(choices[(seconds.max(axis=1) + 1e-3 * seconds.sum(axis=1)).argmin()].tolist())
+        seconds = self.timing.of_joints(choices - given)
+        best = choices[
+            np.argsort(seconds.max(axis=1) + 1e-3 * seconds.sum(axis=1), kind="stable")[:1]
+        ]
+        leap = np.abs(self.timing.short_way(best - given)).max() if len(best) else np.inf
+        if leap > _LEAP and (np.abs(miss) < _LITTLE).all():
+            near = self._followed(given, target, frame)
+            if len(near) and np.abs(self.timing.short_way(near - given)).max() < leap / 2:
+                best = near
+        return tuple(best.ravel().tolist())
 
     def settle(
         self, seeds: Array, tips: Array, frames: Array, rounds: int = 6
     ) -> tuple[Array, NDArray[np.bool_]]:
-        """Move seeds that are nearly right onto their `tips`. `frames` are the targets' own."""
-        seeds = seeds.clip(self._lower, self._upper)
-        postures, is_good = solve_ik(self.chain, tips, seeds, self._lower, self._upper, rounds)
+        """Move seeds that are nearly right onto their `tips`, or a free turn of them.
+
+        `frames` are the targets' own.
+        """
+        limits = self._lower, self._upper
+        if self._free_turn:
+            postures, is_good = self._solve_turning(frames, seeds.clip(*limits), limits, rounds)
+        else:
+            postures, is_good = solve_ik(self.chain, tips, seeds.clip(*limits), *limits, rounds)
         is_good[is_good] = self._are_allowed(postures[is_good], frames[is_good])
-        return postures, is_good
+        return self.timing.short_way(postures), is_good
+
+    def _nearest_grasp(self, posture: Array, frame: Array) -> tuple[Array, Array]:
+        """For one posture (1, joints): the tip's nearest target, and its miss."""
+        targets = self._free_turn.tips(posture, frame) if self._free_turn else frame @ self._grasps
+        misses = misses_of(self.chain.frames(posture)[-1].repeat(len(targets), axis=0), targets)
+        nearest = (misses**2).sum(axis=1).argmin()
+        return targets[nearest][None], misses[nearest][None]
+
+    def _serves(self, posture: Array, frame: Array, slack: float = 1.0) -> bool:
+        return bool(
+            is_hit(self._nearest_grasp(posture, frame)[1] / slack)[0]
+            and ((self.chain.lower <= posture) & (posture <= self.chain.upper)).all()
+            and self._are_allowed(posture, frame)[0]
+        )
+
+    def _followed(self, posture: Array, target: Array, frame: Array) -> Array:
+        """One posture or none, from a joint at its limit or a singularity, where `settle` leaps."""
+        if self._serves(posture, frame, _SLACK):
+            return posture
+        if self._free_turn:
+            near = self._free_turn.solve(follow_ik, frame, posture, self._lower, self._upper)
+        else:
+            near = follow_ik(self.chain, target, posture, self._lower, self._upper)
+        return self.timing.short_way(near) if self._serves(near, frame, _SLACK) else near[:0]
+
+    def _find_reason(self, pose: Pose) -> reasons.Reason:
+        frames, grasp, limits = matrices_of([pose]), self._grasps[0], (self._lower, self._upper)
+        if reasons.is_too_far(self.chain, grasp, frames[0]):
+            return reasons.TOO_FAR
+        found = self._reaching(frames, 2 * SEEDS, limits, self._turns_first)[0]
+        if self._free_turn and self._turns_first and not len(found):
+            found = self._reaching(frames, 2 * SEEDS, limits, by_turns=False)[0]
+        if len(found):
+            high = self._nearest_first(found[self._are_high_enough(found, frames)])
+            if not len(high):
+                return reasons.TOO_LOW
+            if self._collides and len(hits := high[~self._are_allowed(high, frames)]):
+                return reasons.collision_reason(self._collides, hits)
+        free = self._reaching(frames, SEEDS, reasons.no_limits(self.chain), not self._free_turn)[0]
+        seeds = self._seeds(SEEDS)
+        return reasons.kinematic_reason(self.chain, limits, grasp, frames[0], seeds, free)
 
     def _search(self, frames: Array) -> list[Array]:
-        found = self._solutions(frames, SEEDS)
+        found = self._solutions(frames, SEEDS, self._turns_first)
         again = [k for k, postures in enumerate(found) if len(postures) < FEW]
         for k in again:
-            found[k] = self._solutions(frames[k : k + 1], 6 * SEEDS)[0]
+            more = self._solutions(frames[k : k + 1], 6 * SEEDS, not self._free_turn)[0]
+            found[k] = self._distinct(np.vstack([found[k], more])) if self._free_turn else more
         return [self._with_whole_turns(postures) for postures in found]
 
-    def _solutions(self, frames: Array, seeds: int) -> list[Array]:
+    @cached_property
+    def _turns_first(self) -> bool:
+        """Whether the search begins with fixed turns. Few joints reach only turns of their own."""
+        return not self._free_turn or len(self.home) >= 6 or self._wrist_turns_grasp
+
+    def _solutions(self, frames: Array, seeds: int, by_turns: bool) -> list[Array]:
         """Distinct postures for each frame, apart from whole turns."""
-        lower, upper, grasps = self._lower.copy(), self._upper.copy(), self._grasps
-        if self._wrist_turns_grasp:  # Then one grasp's solutions give all the others'.
+        found = self._reaching(frames, seeds, (self._lower, self._upper), by_turns)
+        return [own[self._are_allowed(own, frames[k : k + 1])] for k, own in enumerate(found)]
+
+    def _reaching(
+        self, frames: Array, seeds: int, limits: tuple[Array, Array], by_turns: bool
+    ) -> list[Array]:
+        """The same, whether allowed or not. Unless `by_turns`, each seed finds its own turn."""
+        lower, upper, grasps = limits[0].copy(), limits[1].copy(), self._grasps
+        by_wrist = by_turns and self._wrist_turns_grasp
+        if by_wrist:  # Then one grasp's solutions give all the others'.
             grasps = grasps[:1]
             lower[-1], upper[-1] = self.home[-1] - TURN, self.home[-1] + TURN
-        each = max(seeds // 3, seeds // len(grasps)) * (1 + self.is_redundant)
+        each = max(seeds // 3 if by_turns else 1, seeds // len(grasps)) * (1 + self.is_redundant)
         targets = (frames[:, None] @ grasps).repeat(each, axis=1).reshape(-1, 4, 4)
         owner = np.arange(len(frames)).repeat(each * len(grasps))
         starts = np.tile(self._seeds(each * len(grasps)), (len(frames), 1))
         starts = wrapped(self.chain, self._facing(starts, targets), lower, upper).clip(lower, upper)
-        postures, is_good = solve_ik(self.chain, targets, starts, lower, upper)
-        found = []
-        for k, frame in enumerate(frames):
-            own = self._distinct(postures[is_good & (owner == k)])
-            if self._wrist_turns_grasp:
-                own = self._with_wrist_turns(own)
-            found.append(own[self._are_allowed(own, frame[None])])
-        return found
+        if by_turns:
+            postures, is_good = solve_ik(self.chain, targets, starts, lower, upper)
+        else:
+            postures, is_good = self._solve_turning(frames[owner], starts, limits)
+        found = [self._distinct(postures[is_good & (owner == k)]) for k in range(len(frames))]
+        return [self._with_wrist_turns(own, *limits) for own in found] if by_wrist else found
+
+    def _solve_turning(
+        self, frames: Array, seeds: Array, limits: tuple[Array, Array], rounds: int = ROUNDS
+    ) -> tuple[Array, NDArray[np.bool_]]:
+        assert self._free_turn
+        postures = self._free_turn.solve(
+            lambda *task: solve_ik(*task, rounds)[0], frames, seeds, *limits
+        )
+        misses = misses_of(self.chain.frames(postures)[-1], self._free_turn.tips(postures, frames))
+        return postures, is_hit(misses) & (postures == postures.clip(*limits)).all(axis=1)
 
     def _seeds(self, count: int) -> Array:
         reach = np.where(self.chain.is_prismatic, np.inf, np.pi)
@@ -169,16 +288,18 @@ class Postures:
         off_axis = [*(joint[:3, :3] @ self.chain.axes[-1])[:2], *joint[:2, 3]]
         return not self.chain.is_prismatic[-1] and bool(np.abs(off_axis).max() < 1e-6)
 
-    def _with_wrist_turns(self, postures: Array) -> Array:
+    def _with_wrist_turns(self, postures: Array, lower: Array, upper: Array) -> Array:
         turns = len(self._grasps)
         turned = postures.repeat(turns, axis=0)
         turned[:, -1] += np.tile(np.arange(turns) * TURN / turns, len(postures))
-        turned = wrapped(self.chain, turned, self._lower, self._upper)
-        return turned[(self._lower[-1] <= turned[:, -1]) & (turned[:, -1] <= self._upper[-1])]
+        turned = wrapped(self.chain, turned, lower, upper)
+        return turned[(lower[-1] <= turned[:, -1]) & (turned[:, -1] <= upper[-1])]
 
     def _with_whole_turns(self, postures: Array) -> Array:
         """A joint with more than a full turn gives further postures. The nearest are kept."""
         has_spare = (self._upper - self._lower > TURN) & ~self.chain.is_prismatic
+        has_spare &= ~self.chain.is_continuous
+        postures = self.timing.short_way(postures)
         turns = np.round((postures - self.home) / TURN) * has_spare
         near = postures - TURN * turns
         postures = np.where((self._lower <= near) & (near <= self._upper), near, postures)
@@ -190,17 +311,32 @@ class Postures:
         return self._nearest_first(postures)
 
     def _nearest_first(self, postures: Array) -> Array:
-        seconds = self.timing.of_joints(np.abs(postures - self.home))
+        seconds = self.timing.of_joints(postures - self.home)
         return postures[np.argsort((seconds**2).sum(axis=1), kind="stable")[:MOST]]
 
     def _are_allowed(self, postures: Array, frames: Array) -> NDArray[np.bool_]:
-        allowed = np.ones(len(postures), np.bool_)
-        if self._clearance is not None and len(postures):
-            heights = self.chain.frames(postures)[2:-1, :, 2, 3].min(axis=0, initial=np.inf)
-            allowed = heights >= frames[:, 2, 3] + self._clearance
+        allowed = self._are_high_enough(postures, frames)
         if self._collides is not None:
             allowed[allowed] = [not self._collides(posture) for posture in postures[allowed]]
         return allowed
+
+    def _are_high_enough(self, postures: Array, frames: Array) -> NDArray[np.bool_]:
+        if self._clearance is None or not len(postures):
+            return np.ones(len(postures), np.bool_)
+        heights = self.chain.frames(postures)[2:-1, :, 2, 3].min(axis=0, initial=np.inf)
+        return heights >= frames[:, 2, 3] + self._clearance
+
+
+def set_upright(pose: Pose) -> Pose:
+    """With the heading of its x axis or, if that is nearly vertical, by its y axis."""
+    x, y, z, w = pose.orientation
+    if x == y == 0:
+        return pose
+    ahead = 1 - 2 * (y * y + z * z), 2 * (x * y + w * z)
+    if math.hypot(*ahead) < 0.1:
+        ahead = 1 - 2 * (x * x + z * z), 2 * (w * z - x * y)
+    half = math.atan2(ahead[1], ahead[0]) / 2
+    return Pose(pose.position, (0.0, 0.0, math.sin(half), math.cos(half)))
 
 
 def matrices_of(poses: Sequence[Pose]) -> Array:

@@ -7,20 +7,30 @@ from typing import Any
 import numpy as np
 
 from .chain import Array
+from .ik import TURN
 
 
 @dataclass(frozen=True, eq=False)
 class Timing:
     speed: Array  # For each joint.
     acceleration: Array
+    continuous: tuple[int, ...] = ()  # These joints go the short way round, as in MoveIt.
 
-    def of_joints(self, distances: Array) -> Array:
+    def short_way(self, moves: Array) -> Array:
+        """With each continuous joint's move, or value, within ±pi. Joints are the last axis."""
+        if not self.continuous:
+            return moves
+        moves = moves.astype(float)
+        moves[..., self.continuous] -= TURN * np.rint(moves[..., self.continuous] / TURN)
+        return moves
+
+    def of_joints(self, moves: Array) -> Array:
         """Seconds for each joint, which is the last axis."""
-        v, a = self.speed, self.acceleration
+        v, a, distances = self.speed, self.acceleration, np.abs(self.short_way(moves))
         return np.where(distances < v * v / a, 2 * np.sqrt(distances / a), distances / v + v / a)
 
     def path(self, postures: Sequence[Any]) -> float:
-        return float(self.of_joints(np.abs(np.diff(postures, axis=0))).max(axis=1).sum())
+        return float(self.of_joints(np.diff(postures, axis=0)).max(axis=1).sum())
 
     def between(self, origins: Array, targets: Array) -> Array:
         """(..., origins, targets) in single precision. Joints with equal limits share one pass."""
@@ -37,6 +47,8 @@ class Timing:
             far.fill(0.0)
             for k in joints:
                 np.subtract(starts[k], ends[k], out=scratch)
+                if k in self.continuous:
+                    scratch -= TURN * np.rint(scratch / TURN)
                 np.maximum(far, np.abs(scratch, out=scratch), out=far)
             ramps = np.minimum(far, v * v / a, out=scratch)
             far -= ramps

@@ -10,7 +10,7 @@ from ..model.plan import LeftBehind
 from ..solvers.checking import run_checked
 from ..solvers.contract import Budget, Result
 from ..solvers.kernels.matching import item_fits, match
-from ..solvers.with_arm.choice import FIRST_SHARE, OUT_OF_REACH, ArmProblem, Choice
+from ..solvers.with_arm.choice import FIRST_SHARE, ArmProblem, Choice
 from .look_ahead.hedging import Charges, charges_for
 from .settings import Settings
 from .state import Caveat, State, published
@@ -75,9 +75,9 @@ def route_after(
     if passed or len(steps) <= legs.item.max():
         fitting = legs.place.min(axis=1) < np.inf
         placeable = {item.id for (_, item), fits in zip(sightings, fitting, strict=True) if fits}
-        lost = task.out_of_reach() if task else []
+        lost = task.out_of_reach() if task else {}
         left = tuple(
-            replace(entry, reason=OUT_OF_REACH) if entry.item in lost else entry
+            replace(entry, reason=lost[entry.item]) if entry.item in lost else entry
             for entry in _left_behind(state, passed + sightings, moves, used, placeable)
         )
     return Routing(moves, slack, solver, left, caveat, result.backend)

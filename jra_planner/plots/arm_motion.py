@@ -30,13 +30,14 @@ class Motion:
         self._chain, self._path = postures.chain, np.array([postures.home, *targets, postures.home])
         # When each posture of the path is reached.
         self.times = np.cumsum([0.0, *map(postures.timing.path, pairwise(self._path))])
+        self._moves = postures.timing.short_way(np.diff(self._path, axis=0))
         self._tips = self._chain.frames(self._path)[-1, :, :3, 3]
 
     def at(self, seconds: float) -> Moment:
         progress = float(np.interp(seconds, self.times, np.arange(len(self.times))))
         leg = min(int(progress), len(self.times) - 2)
         share = (1 - np.cos(np.pi * (progress - leg))) / 2  # From rest to rest.
-        joints = (1 - share) * self._path[leg] + share * self._path[leg + 1]
+        joints = self._path[leg] + share * self._moves[leg]
         skeleton = np.vstack([np.zeros(3), self._chain.frames(joints[None])[:, 0, :3, 3]])
         step, is_carrying = divmod(leg, 2)
         if not is_carrying:

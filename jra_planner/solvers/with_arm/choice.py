@@ -8,10 +8,12 @@ import numpy as np
 from ...arm.arm import Arm
 from ...arm.chain import Array
 from ...arm.postures import Postures, matrices_of
+from ...arm.reasons import OUT_OF_REACH
 from ...costs import Legs, Route, Sighting, Vector, free_legs
 from ...errors import InputError
 from ...model import fields
 from ...model.plan import Joints, Plan
+from ...model.pose import Pose
 from ...model.problem import Placeholder, Problem
 from ..checking import run_checked
 from ..contract import Budget
@@ -23,7 +25,6 @@ from .search import bounded, explored
 # Shares of the time that remains.
 FIRST_SHARE, LATER_SHARE = 0.4, 0.3
 OVER_POSTURES = "the bound holds over the postures that were found"
-OUT_OF_REACH = "out of the arm's reach"
 
 
 class Choice(NamedTuple):
@@ -51,7 +52,7 @@ class ArmProblem:
     ) -> None:
         self._postures, self._budget = postures, budget
         self._ends = np.array(start), postures.home
-        self._poses = [item.pose for _, item in sightings], [entry.pose for entry in placeholders]
+        self._poses = _item_poses(postures, sightings), [entry.pose for entry in placeholders]
         self._ids = [item.id for _, item in sightings]
         most = postures_each(len(sightings), len(placeholders))
         self._at_items, self._at_tray = (
@@ -70,10 +71,16 @@ class ArmProblem:
         """Each leg at its best postures, so that a bound on their routes holds for the arm."""
         return self._graph.cheapest_legs
 
-    def out_of_reach(self) -> list[str]:
-        """The items that have no posture at any of their stops."""
+    def out_of_reach(self) -> dict[str, str]:
+        """The items that have no posture at any of their stops, each with the reason."""
         reached = {item for item, own in zip(self._ids, self._at_items, strict=True) if len(own)}
-        return [item for item in dict.fromkeys(self._ids) if item not in reached]
+        lost: dict[str, str] = {}
+        for item, pose in zip(self._ids, self._poses[0], strict=True):
+            # A stop from which the item is merely too far says the least.
+            if item not in reached and lost.get(item, OUT_OF_REACH) == OUT_OF_REACH:
+                self._budget.raise_if_cancelled()
+                lost[item] = self._postures.why_none(pose, is_item=True)
+        return lost
 
     def choose(self, route: Route, bound: float, solver: str) -> Choice:
         """From a solver's route over `legs` and its bound. `greedy` stays greedy."""
@@ -87,7 +94,7 @@ class ArmProblem:
     def _best(self, route: Route, bound: float) -> Choice:
         graph = self._graph.with_picks(len(route.order))
         motion, bound, prices = explored(graph, route, bound, self._route, self._budget)
-        if self._postures.is_redundant and not self._budget.spent():
+        if self._postures.can_slide and not self._budget.spent():
             graph, motion = self._with_polish(graph, motion)
             # The bound must hold over the new postures too.
             bound = run_checked("auto", graph.cheapest_legs, self._budget.share(0.8))[1].bound
@@ -101,7 +108,7 @@ class ArmProblem:
         route = self._route(graph.cheapest_legs) or route
         motion = explored(graph, route, 0.0, self._route, self._budget)[0]
         joints = graph.joints_of(motion)
-        if self._postures.is_redundant:
+        if self._postures.can_slide:
             joints = self._polished(motion, joints)
         return self._choice(motion.route, joints, bound)
 
@@ -145,7 +152,7 @@ def rough_legs(
 ) -> Legs:
     """Estimated legs from home and back, for items that are only imagined."""
     most, home = postures_each(len(sightings), len(placeholders)), postures.home
-    at_items = [own[:most] for own in postures.few_of([item.pose for _, item in sightings])]
+    at_items = [own[:most] for own in postures.few_of(_item_poses(postures, sightings))]
     at_tray = [own[:most] for own in postures.of([entry.pose for entry in placeholders])]
     shape, checkpoint = free_legs(sightings, placeholders), budget.raise_if_cancelled
     graph = build_graph(shape, postures.timing, (home, home), at_items, at_tray, checkpoint)
@@ -155,23 +162,41 @@ def rough_legs(
 def check_tray(arm: Arm, placeholders: Sequence[Placeholder]) -> None:
     """Find the tray's postures, which are then remembered. Raises if one has none."""
     found = arm.postures.of([placeholder.pose for placeholder in placeholders])
-    if names := [repr(p.id) for p, own in zip(placeholders, found, strict=True) if not len(own)]:
+    lost = {
+        placeholder.id: arm.postures.why_none(placeholder.pose, is_item=False)
+        for placeholder, own in zip(placeholders, found, strict=True)
+        if not len(own)
+    }
+    if lost:
         raise InputError(
-            f"placeholder {fields.listed(names)} is {OUT_OF_REACH}. Move it or take it out of "
+            f"{describe_lost('placeholder', lost)}. Move it or take it out of "
             "the tray, or check arm.grasp, arm.clearance and arm.obstacles."
         )
 
 
+def describe_lost(kind: str, reasons: dict[str, str]) -> str:
+    """From each id's reason. Those with the same are named together."""
+    groups: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        groups.setdefault(reason, []).append(repr(name))
+    return "; ".join(f"{kind} {fields.listed(names)} is {why}" for why, names in groups.items())
+
+
 def seconds_for(arm: Arm, problem: Problem, plan: Plan) -> float:
     """The time of a plan made without the arm, each posture the quickest to reach from the last."""
-    items = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
-    tray = {placeholder.id: placeholder for placeholder in problem.placeholders}
-    poses = [e.pose for s in plan.steps for e in (items[s.stop, s.item], tray[s.placeholder])]
+    grasped = arm.postures.item_pose
+    items = {(k, i.id): grasped(i.pose) for k, stop in enumerate(problem.stops) for i in stop}
+    tray = {placeholder.id: placeholder.pose for placeholder in problem.placeholders}
+    poses = [pose for s in plan.steps for pose in (items[s.stop, s.item], tray[s.placeholder])]
     postures, layers = arm.postures, arm.postures.of(poses)
     if not all(map(len, layers)):
         return np.inf
     path = _quickest_in_turn(postures, postures.home, layers)
     return postures.timing.path([arm.home, *path, arm.home])
+
+
+def _item_poses(postures: Postures, sightings: Sequence[Sighting]) -> list[Pose]:
+    return [postures.item_pose(item.pose) for _, item in sightings]
 
 
 def _quickest_in_turn(postures: Postures, start: Array, layers: Sequence[Array]) -> Array:

@@ -1,4 +1,4 @@
-"""Slides a redundant arm's postures along their self-motion, to suit their neighbours."""
+"""Slides postures along their self-motion or free turn, to suit their neighbours."""
 
 import numpy as np
 
@@ -22,9 +22,8 @@ def polished(
     for stride in STRIDES:
         if budget.spent():
             break
-        # The rows that move the joints but not the tip.
-        spare = np.linalg.svd(chain.jacobians(chain.frames(joints)).T)[2][:, 6:]
-        mixes = random.normal(size=(count, TRIES // 2, size - 6))
+        spare = postures.self_motions(joints)
+        mixes = random.normal(size=(count, TRIES // 2, spare.shape[1]))
         slides = stride * lengths * (mixes / np.linalg.norm(mixes, axis=2, keepdims=True)) @ spare
         seeds = joints[:, None] + np.concatenate([slides, -slides], axis=1)
         moved, is_good = postures.settle(seeds.reshape(-1, size), tips, frames, rounds=4)
