@@ -50,7 +50,7 @@ def _affordable(
 
 def _in_reach(move: Move, target: Pose | None, arm: Arm, before: Joints) -> Move | None:
     """Joints that still serve are kept. The others become the nearest that do."""
-    pick = arm.postures.nearest(move.item.pose, move.pick_joints or before)
+    pick = arm.postures.nearest(arm.postures.item_pose(move.item.pose), move.pick_joints or before)
     if not pick and (move.state is StepState.STARTED or target is None):
         # The item may be in hand, and seen there.
         pick = move.pick_joints if len(move.pick_joints) == len(before) else before
