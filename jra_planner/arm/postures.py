@@ -5,7 +5,7 @@ import threading
 from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from ..model.pose import Pose
 from . import reasons
 from .chain import Array, Chain
-from .free_turn import FreeTurn, turns_about_z
-from .ik import ROUNDS, TURN, follow_ik, is_hit, misses_of, solve_ik, wrapped
+from .ik import TURN, follow_ik, is_hit, misses_of, solve_ik
+from .search import Search
 from .timing import Timing
 
 if TYPE_CHECKING:
@@ -25,7 +25,6 @@ MOST = 256  # Postures kept for one pose: those nearest to home.
 SEEDS = 48  # For one pose, over all its grasps. A redundant arm gets twice as many.
 FEW = 3  # A pose with fewer solutions gets a second try, with more seeds.
 REMEMBERED = 4_096  # Poses.
-TURNS = 12  # Of a grasp that may be turned by any angle, the search starts from so many.
 _LEAP = 0.2  # Radians or metres that no joint should need, to follow an item that moved a little.
 _LITTLE = np.array([0.1, 0.1, 0.1, 0.5, 0.5, 0.5])  # Such a move, as a miss.
 _SLACK = 1.9  # Rather than leap, the tip may miss by this many tolerances. A plan promises 2.
@@ -55,25 +54,16 @@ class Postures:
             timing, continuous=tuple(np.flatnonzero(chain.is_continuous).tolist())
         )
         self._clearance, self._collides, self._upright = clearance, collides, upright
-        self._free_turn = FreeTurn(chain, grasps[0]) if is_round else None
-        self._grasps = (
-            turns_about_z(np.arange(TURNS) * TURN / TURNS) @ grasps if is_round else grasps
-        )
-        # During a search, a continuous joint gets a turn to either side.
-        self._lower = np.where(np.isinf(chain.lower), np.minimum(-TURN, home - np.pi), chain.lower)
-        self._upper = np.where(np.isinf(chain.upper), np.maximum(TURN, home + np.pi), chain.upper)
+        self._search = Search(chain, home, grasps, is_round)
+        self._free_turn, self._limits = self._search.free_turn, self._search.limits
         self._known: OrderedDict[Pose, Array] = OrderedDict()
         self._lock = threading.Lock()
         self._reason = lru_cache(REMEMBERED)(self._find_reason)
 
     @property
-    def is_redundant(self) -> bool:
-        return len(self.home) > 6
-
-    @property
     def can_slide(self) -> bool:
         """Whether the joints can move while the gripper keeps its target."""
-        return self._free_turn.can_slide if self._free_turn else self.is_redundant
+        return self._free_turn.can_slide if self._free_turn else self._search.is_redundant
 
     def self_motions(self, postures: Array) -> Array:
         """(count, spare, joints): the directions in which they can."""
@@ -96,7 +86,7 @@ class Postures:
         for begin in range(0, len(missing), step):
             checkpoint()
             some = missing[begin : begin + step]
-            found |= zip(some, self._search(matrices_of(some)), strict=True)
+            found |= zip(some, self._find(matrices_of(some)), strict=True)
         with self._lock:
             for pose, postures in found.items():
                 self._known[pose] = postures
@@ -107,18 +97,19 @@ class Postures:
 
     def few_of(self, poses: Sequence[Pose]) -> list[Array]:
         """Some postures for each pose, at a fraction of the work: for an estimate, not a plan."""
-        found = self._solutions(matrices_of(poses), SEEDS // 8, self._turns_first)
+        found = self._solutions(matrices_of(poses), SEEDS // 8, self._search.turns_first)
         return [self._with_whole_turns(postures) for postures in found]
 
     def why_none(self, pose: Pose, is_item: bool) -> str:
         """For a pose with no posture, the words that follow "it is"."""
-        text, is_orientation = self._reason(pose)
-        ways = [] if self._free_turn else ["arm.symmetry: 0 if the grasp may turn by any angle"]
-        if is_item and set_upright(pose) != pose:
-            ways.insert(0, "arm.upright if its tilt is an error of the estimate")
-        if not is_orientation:
-            return text
-        return f"{text} (set {', or '.join(ways)})" if ways else f"{text} (check arm.grasp)"
+        reason = self._reason(pose)
+        if not reason.is_orientation:
+            return reason.text
+        is_tilted = is_item and set_upright(pose) != pose
+        ways = ["set arm.upright if its tilt is an error of the estimate"] if is_tilted else []
+        if not self._free_turn and (is_tilted or reason.is_heading):
+            ways.append("set arm.symmetry: 0 if the grasp may turn by any angle")
+        return f"{reason.text} ({', or '.join(ways) or 'move it, or change arm.grasp'})"
 
     def nearest(self, pose: Pose, joints: Sequence[float]) -> tuple[float, ...]:
         """`joints` if they serve the pose, or else the posture quickest from them. Empty: none."""
@@ -147,9 +138,11 @@ class Postures:
 
         `frames` are the targets' own.
         """
-        limits = self._lower, self._upper
+        limits = self._limits
         if self._free_turn:
-            postures, is_good = self._solve_turning(frames, seeds.clip(*limits), limits, rounds)
+            postures, is_good = self._search.solve_turning(
+                frames, seeds.clip(*limits), limits, rounds
+            )
         else:
             postures, is_good = solve_ik(self.chain, tips, seeds.clip(*limits), *limits, rounds)
         is_good[is_good] = self._are_allowed(postures[is_good], frames[is_good])
@@ -157,7 +150,9 @@ class Postures:
 
     def _nearest_grasp(self, posture: Array, frame: Array) -> tuple[Array, Array]:
         """For one posture (1, joints): the tip's nearest target, and its miss."""
-        targets = self._free_turn.tips(posture, frame) if self._free_turn else frame @ self._grasps
+        targets = (
+            self._free_turn.tips(posture, frame) if self._free_turn else frame @ self._search.grasps
+        )
         misses = misses_of(self.chain.frames(posture)[-1].repeat(len(targets), axis=0), targets)
         nearest = (misses**2).sum(axis=1).argmin()
         return targets[nearest][None], misses[nearest][None]
@@ -174,139 +169,58 @@ class Postures:
         if self._serves(posture, frame, _SLACK):
             return posture
         if self._free_turn:
-            near = self._free_turn.solve(follow_ik, frame, posture, self._lower, self._upper)
+            near = self._free_turn.solve(follow_ik, frame, posture, *self._limits)
         else:
-            near = follow_ik(self.chain, target, posture, self._lower, self._upper)
+            near = follow_ik(self.chain, target, posture, *self._limits)
         return self.timing.short_way(near) if self._serves(near, frame, _SLACK) else near[:0]
 
     def _find_reason(self, pose: Pose) -> reasons.Reason:
-        frames, grasp, limits = matrices_of([pose]), self._grasps[0], (self._lower, self._upper)
+        frames, grasp, limits = matrices_of([pose]), self._search.grasps[0], self._limits
         if reasons.is_too_far(self.chain, grasp, frames[0]):
             return reasons.TOO_FAR
-        found = self._reaching(frames, 2 * SEEDS, limits, self._turns_first)[0]
-        if self._free_turn and self._turns_first and not len(found):
-            found = self._reaching(frames, 2 * SEEDS, limits, by_turns=False)[0]
+        found = self._search.reaching(frames, 2 * SEEDS, limits, self._search.turns_first)[0]
+        if self._free_turn and self._search.turns_first and not len(found):
+            found = self._search.reaching(frames, 2 * SEEDS, limits, by_turns=False)[0]
         if len(found):
             high = self._nearest_first(found[self._are_high_enough(found, frames)])
             if not len(high):
                 return reasons.TOO_LOW
             if self._collides and len(hits := high[~self._are_allowed(high, frames)]):
                 return reasons.collision_reason(self._collides, hits)
-        free = self._reaching(frames, SEEDS, reasons.no_limits(self.chain), not self._free_turn)[0]
-        seeds = self._seeds(SEEDS)
+        free = self._search.reaching(
+            frames, SEEDS, reasons.no_limits(self.chain), not self._free_turn
+        )[0]
+        seeds = self._search.seeds(SEEDS)
         return reasons.kinematic_reason(self.chain, limits, grasp, frames[0], seeds, free)
 
-    def _search(self, frames: Array) -> list[Array]:
-        found = self._solutions(frames, SEEDS, self._turns_first)
+    def _find(self, frames: Array) -> list[Array]:
+        found = self._solutions(frames, SEEDS, self._search.turns_first)
         again = [k for k, postures in enumerate(found) if len(postures) < FEW]
         for k in again:
             more = self._solutions(frames[k : k + 1], 6 * SEEDS, not self._free_turn)[0]
-            found[k] = self._distinct(np.vstack([found[k], more])) if self._free_turn else more
+            found[k] = (
+                self._search.distinct(np.vstack([found[k], more])) if self._free_turn else more
+            )
         return [self._with_whole_turns(postures) for postures in found]
-
-    @cached_property
-    def _turns_first(self) -> bool:
-        """Whether the search begins with fixed turns. Few joints reach only turns of their own."""
-        return not self._free_turn or len(self.home) >= 6 or self._wrist_turns_grasp
 
     def _solutions(self, frames: Array, seeds: int, by_turns: bool) -> list[Array]:
         """Distinct postures for each frame, apart from whole turns."""
-        found = self._reaching(frames, seeds, (self._lower, self._upper), by_turns)
+        found = self._search.reaching(frames, seeds, self._limits, by_turns)
         return [own[self._are_allowed(own, frames[k : k + 1])] for k, own in enumerate(found)]
-
-    def _reaching(
-        self, frames: Array, seeds: int, limits: tuple[Array, Array], by_turns: bool
-    ) -> list[Array]:
-        """The same, whether allowed or not. Unless `by_turns`, each seed finds its own turn."""
-        lower, upper, grasps = limits[0].copy(), limits[1].copy(), self._grasps
-        by_wrist = by_turns and self._wrist_turns_grasp
-        if by_wrist:  # Then one grasp's solutions give all the others'.
-            grasps = grasps[:1]
-            lower[-1], upper[-1] = self.home[-1] - TURN, self.home[-1] + TURN
-        each = max(seeds // 3 if by_turns else 1, seeds // len(grasps)) * (1 + self.is_redundant)
-        targets = (frames[:, None] @ grasps).repeat(each, axis=1).reshape(-1, 4, 4)
-        owner = np.arange(len(frames)).repeat(each * len(grasps))
-        starts = np.tile(self._seeds(each * len(grasps)), (len(frames), 1))
-        starts = wrapped(self.chain, self._facing(starts, targets), lower, upper).clip(lower, upper)
-        if by_turns:
-            postures, is_good = solve_ik(self.chain, targets, starts, lower, upper)
-        else:
-            postures, is_good = self._solve_turning(frames[owner], starts, limits)
-        found = [self._distinct(postures[is_good & (owner == k)]) for k in range(len(frames))]
-        return [self._with_wrist_turns(own, *limits) for own in found] if by_wrist else found
-
-    def _solve_turning(
-        self, frames: Array, seeds: Array, limits: tuple[Array, Array], rounds: int = ROUNDS
-    ) -> tuple[Array, NDArray[np.bool_]]:
-        assert self._free_turn
-        postures = self._free_turn.solve(
-            lambda *task: solve_ik(*task, rounds)[0], frames, seeds, *limits
-        )
-        misses = misses_of(self.chain.frames(postures)[-1], self._free_turn.tips(postures, frames))
-        return postures, is_hit(misses) & (postures == postures.clip(*limits)).all(axis=1)
-
-    def _seeds(self, count: int) -> Array:
-        reach = np.where(self.chain.is_prismatic, np.inf, np.pi)
-        low = np.maximum(self._lower, self.home - reach)
-        high = np.minimum(self._upper, self.home + reach)
-        seeds = np.random.default_rng(0).uniform(low, high, (count, len(low)))
-        seeds[0] = self.home
-        return seeds
-
-    def _facing(self, seeds: Array, targets: Array) -> Array:
-        """The seeds with their first revolute joint turned towards the target."""
-        k = int(self.chain.is_prismatic.argmin())
-        if self.chain.is_prismatic[k]:
-            return seeds
-        frames, axis = self.chain.frames(seeds), self.chain.axes[k]
-        origin, turn = frames[k, :, :3, 3], frames[k, :, :3, :3]
-        tip, target = (
-            ((point[:, :3, 3] - origin)[:, :, None] * turn).sum(axis=1)
-            for point in (frames[-1], targets)
-        )
-        along = (tip * axis).sum(axis=1) * (target * axis).sum(axis=1)
-        sine, cosine = (
-            (np.cross(tip, target) * axis).sum(axis=1),
-            (tip * target).sum(axis=1) - along,
-        )
-        seeds[:, k] += np.arctan2(sine, cosine)
-        return seeds
-
-    def _distinct(self, postures: Array) -> Array:
-        later, earlier = np.tri(len(postures), k=-1, dtype=np.bool_).nonzero()
-        for joint, slides in zip(postures.T, self.chain.is_prismatic, strict=True):
-            apart = joint[later] - joint[earlier]
-            apart = 3 * apart if slides else apart - TURN * np.rint(apart / TURN)
-            is_near = np.abs(apart) < (0.1 if self.is_redundant else 0.02)
-            later, earlier = later[is_near], earlier[is_near]
-        return np.delete(postures, later, axis=0)
-
-    @cached_property
-    def _wrist_turns_grasp(self) -> bool:
-        """Whether the last joint's axis is the z axis of the target's frame."""
-        joint = self._grasps[0] @ np.linalg.inv(self.chain.origins[-1])
-        off_axis = [*(joint[:3, :3] @ self.chain.axes[-1])[:2], *joint[:2, 3]]
-        return not self.chain.is_prismatic[-1] and bool(np.abs(off_axis).max() < 1e-6)
-
-    def _with_wrist_turns(self, postures: Array, lower: Array, upper: Array) -> Array:
-        turns = len(self._grasps)
-        turned = postures.repeat(turns, axis=0)
-        turned[:, -1] += np.tile(np.arange(turns) * TURN / turns, len(postures))
-        turned = wrapped(self.chain, turned, lower, upper)
-        return turned[(lower[-1] <= turned[:, -1]) & (turned[:, -1] <= upper[-1])]
 
     def _with_whole_turns(self, postures: Array) -> Array:
         """A joint with more than a full turn gives further postures. The nearest are kept."""
-        has_spare = (self._upper - self._lower > TURN) & ~self.chain.is_prismatic
+        lower, upper = self._limits
+        has_spare = (upper - lower > TURN) & ~self.chain.is_prismatic
         has_spare &= ~self.chain.is_continuous
         postures = self.timing.short_way(postures)
         turns = np.round((postures - self.home) / TURN) * has_spare
         near = postures - TURN * turns
-        postures = np.where((self._lower <= near) & (near <= self._upper), near, postures)
+        postures = np.where((lower <= near) & (near <= upper), near, postures)
         for k in np.flatnonzero(has_spare)[::-1]:
             more = postures[None].repeat(3, axis=0)
             more[:, :, k] += np.array([0.0, -TURN, TURN])[:, None]
-            postures = more[(self._lower[k] <= more[:, :, k]) & (more[:, :, k] <= self._upper[k])]
+            postures = more[(lower[k] <= more[:, :, k]) & (more[:, :, k] <= upper[k])]
             postures = self._nearest_first(postures) if len(postures) > 4 * MOST else postures
         return self._nearest_first(postures)
 

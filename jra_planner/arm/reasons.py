@@ -18,6 +18,7 @@ _LOOKED_AT = 16  # Postures whose contacts are listed.
 class Reason(NamedTuple):
     text: str  # It follows "the item is".
     is_orientation: bool = False  # Whether the position alone can be reached.
+    is_heading: bool = False  # Whether another turn about its z can.
 
 
 TOO_FAR = Reason(OUT_OF_REACH)
@@ -50,13 +51,15 @@ def kinematic_reason(
 ) -> Reason:
     """No posture is within the limits. `free` are those that reach the pose if there are none."""
     has_position = len(_at_position(chain, limits, grasp, frame, seeds)) > 0
+    can_turn = has_position and len(_at_position(chain, limits, grasp, frame, seeds, turns=1)) > 0
     if not has_position and not len(free):
         free = _at_position(chain, no_limits(chain), grasp, frame, seeds)
     if names := _past_limits(chain, limits, free):
         text = f"{OUT_OF_REACH}: joint {fields.listed(names)} would pass its limit"
-        return Reason(text, has_position)
+        return Reason(text, has_position, can_turn)
     if has_position:
-        return Reason(f"{OUT_OF_REACH} in this orientation, though its position is in reach", True)
+        text = f"{OUT_OF_REACH} in this orientation, though its position is in reach"
+        return Reason(text, True, can_turn)
     return TOO_FAR
 
 
@@ -66,14 +69,22 @@ def no_limits(chain: Chain) -> tuple[Array, Array]:
 
 
 def _at_position(
-    chain: Chain, limits: tuple[Array, Array], grasp: Array, frame: Array, seeds: Array
+    chain: Chain,
+    limits: tuple[Array, Array],
+    grasp: Array,
+    frame: Array,
+    seeds: Array,
+    turns: int = 3,
 ) -> Array:
-    """Postures that reach the target in any orientation, as if through a ball joint there."""
-    ball = chain.extended(np.linalg.inv(grasp), np.eye(3))
-    lower, upper = np.append(limits[0], [-UNLIMITED] * 3), np.append(limits[1], [UNLIMITED] * 3)
-    targets, seeds = frame[None].repeat(len(seeds), axis=0), np.pad(seeds, [(0, 0), (0, 3)])
+    """Postures that reach the target if it may turn about the last `turns` of its axes."""
+    ball = chain.extended(np.linalg.inv(grasp), np.eye(3)[-turns:])
+    lower, upper = (
+        np.append(limits[0], [-UNLIMITED] * turns),
+        np.append(limits[1], [UNLIMITED] * turns),
+    )
+    targets, seeds = frame[None].repeat(len(seeds), axis=0), np.pad(seeds, [(0, 0), (0, turns)])
     postures, is_good = solve_ik(ball, targets, seeds, lower, upper)
-    return postures[is_good, :-3]
+    return postures[is_good, :-turns]
 
 
 def _past_limits(chain: Chain, limits: tuple[Array, Array], postures: Array) -> list[str]:

@@ -203,3 +203,8 @@ def test_round_item_that_spins_keeps_its_joints():
 def test_path_in_place_of_an_arm_is_refused(call):
     with pytest.raises(InputError, match=r"expected a jra_planner\.Arm"):
         call(problem_for(0, [1]), arm="robot.urdf")
+
+
+def test_reason_offers_no_setting_that_cannot_help():
+    reason = reason_for(arm_of(FIVE), Pose((0.95, 0, 0.4)))  # Only a level hand gets so far.
+    assert "orientation" in reason and "symmetry" not in reason and "upright" not in reason
