@@ -1,6 +1,7 @@
 """An arm as the user describes it."""
 
 import hashlib
+import logging
 import math
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -11,14 +12,17 @@ import numpy as np
 from ..errors import InputError
 from ..model import fields
 from . import values
-from .chain import Array, Chain
+from .chain import Array
 from .postures import Postures
 
 if TYPE_CHECKING:
     from .collisions import Collisions
+    from .joint_limits import Limits
 
 SYMMETRY = 36
 _FROM_ABOVE = {"rpy": (math.pi, 0.0, 0.0)}
+
+_log = logging.getLogger("jra_planner")
 
 
 class Arm:
@@ -80,6 +84,7 @@ class Arm:
         from .collisions import Collisions, read_obstacles
         from .description import Description
         from .joint_limits import read_limits
+        from .robot_xml import read_xacro_args
 
         symmetry = fields.at("arm.symmetry", _symmetry, symmetry)
         upright = fields.at("arm.upright", values.boolean, upright)
@@ -87,10 +92,13 @@ class Arm:
         if clearance is not None:
             clearance = fields.at("arm.clearance", values.number, clearance)
         boxes = read_obstacles(() if obstacles is None else obstacles)
-        description = Description(urdf, base_frame, tip)
-        lower, upper, timing = read_limits(description, joint_limits, velocity_scale, acceleration)
-        chain = description.chain(lower, upper)
-        start = fields.at("arm.home", _home, home, chain)
+        arguments = fields.at("arm.xacro_args", read_xacro_args, xacro_args)
+        description = Description(urdf, base_frame, tip, arguments)
+        limits = read_limits(description, joint_limits, velocity_scale, acceleration)
+        chain, timing = description.chain(limits.lower, limits.upper), limits.timing
+        start = fields.at("arm.home", _home, home, chain.names, limits)
+        if srdf is not None:
+            srdf = fields.at("arm.srdf", description.expanded, srdf)
         collisions = None
         if srdf is not None or boxes:
             collisions = Collisions(description, srdf, boxes)
@@ -107,7 +115,7 @@ class Arm:
         digest = hashlib.sha256(
             repr((chain.names, clearance, collisions and collisions.fingerprint)).encode()
         )
-        geometry = chain.origins, chain.axes, chain.is_prismatic * 1.0, lower, upper
+        geometry = chain.origins, chain.axes, chain.is_prismatic * 1.0, chain.lower, chain.upper
         for array in (*geometry, timing.speed, timing.acceleration, start, grasps):
             digest.update(values.rounded(array))
         # Nothing is added by default, so that journals of earlier releases still match.
@@ -142,13 +150,19 @@ def _grasp(given: Any) -> Array:
     return values.typed_placement(_FROM_ABOVE | fields.mapping(given or {}, (), ("xyz", "rpy")))
 
 
-def _home(given: Any, chain: Chain) -> Array:
-    home = values.for_joints(() if given is None else given, chain.names)
-    for name, value, lower, upper in zip(chain.names, home, chain.lower, chain.upper, strict=True):
-        if not lower <= value <= upper:
+def _home(given: Any, names: Sequence[str], limits: "Limits") -> Array:
+    home = values.for_joints(() if given is None else given, names)
+    for k, (name, value) in enumerate(zip(names, home, strict=True)):
+        span = f"from {limits.lower[k]:.10g} to {limits.upper[k]:.10g}"
+        if not limits.hard_lower[k] <= value <= limits.hard_upper[k]:
             raise InputError(
                 f"{value:.10g} is past the limits of '{name}'. "
-                f"Give a value from {lower:.10g} to {upper:.10g}, in radians or metres."
+                f"Give a value {span}, in radians or metres."
+            )
+        if not limits.lower[k] <= value <= limits.upper[k]:
+            _log.warning(
+                f"arm.home: {value:.10g} is past the soft limits of '{name}', so MoveIt may refuse "
+                f"to start or end there. A value {span} is within them."
             )
     return home
 

@@ -1,6 +1,6 @@
 """Pinocchio's model of a URDF, and the chain from the base to the tip in it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
@@ -31,16 +31,35 @@ class Description:
 
     folder: Path | None
 
-    def __init__(self, urdf: Any, base_frame: str, tip: str) -> None:
+    def __init__(
+        self, urdf: Any, base_frame: str, tip: str, xacro_args: Mapping[str, str] | None = None
+    ) -> None:
         pinocchio = import_pinocchio()
-        robot, self.folder = fields.at("arm.urdf", read_robot, urdf)
+        self._xacro_args = xacro_args
+        robot, self.folder = fields.at("arm.urdf", read_robot, urdf, None, xacro_args)
         self.tree = fields.at("arm.urdf", Tree, robot)
-        self.base_frame = fields.at("base_frame", self.tree.link, base_frame)
+        self.base_frame = fields.at("base_frame", self._base_link, base_frame)
         self.tip = fields.at("arm.tip", self.tree.link, tip)
         self.joints = fields.at("arm.tip", self._joints_of_chain)
         # Pinocchio's joints and links share one list of frames, where a name may clash.
         self._labels = {link: f"link_{k}" for k, link in enumerate(self.tree.links)}
         self.model = pinocchio.buildModelFromXML(self.plain_urdf())
+
+    def _base_link(self, name: Any) -> str:
+        links = list(self.tree.links)
+        if isinstance(name, str) and name in links:
+            return name
+        root = next(link for link in links if link not in self.tree.above)
+        if name == "base_link":  # The default is no typo, and the nearest name may be the hand's.
+            raise InputError(
+                "unknown link 'base_link'. Set base_frame to the link that carries the arm. "
+                f"The URDF's root is '{root}'."
+            )
+        raise InputError(f"{fields.unknown('link', name, links)} The URDF's root is '{root}'.")
+
+    def expanded(self, source: Any) -> str:
+        """The plain XML of a file that goes with the URDF, and takes the same xacro arguments."""
+        return tostring(read_robot(source, self.folder, self._xacro_args)[0], encoding="unicode")
 
     def _joints_of_chain(self) -> list[Joint]:
         up, down = self.tree.path_to(self.base_frame), self.tree.path_to(self.tip)

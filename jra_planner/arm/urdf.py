@@ -28,6 +28,7 @@ class Joint:
     axis: tuple[float, ...]
     lower: float
     upper: float
+    soft: tuple[float, float] | None  # The ends that <safety_controller> gives.
     speed: float  # NaN: none is given.
     mimic: tuple[str, float, float] | None  # The leader, a multiplier and an offset.
 
@@ -77,6 +78,7 @@ class Tree:
             for tag in ("parent", "child")
         )
         axis, lower, upper, speed, mimic = (1.0, 0.0, 0.0), -math.inf, math.inf, math.nan, None
+        soft = None
         if kind in MOVING:
             x, y, z = numbers(child_of(element, "axis"), "xyz", "1 0 0")
             if (length := math.hypot(x, y, z)) < 1e-9:
@@ -85,11 +87,12 @@ class Tree:
             speed = _limit(limit, "velocity", math.nan)
             if kind != "continuous":
                 lower, upper = _limit(limit, "lower", 0.0), _limit(limit, "upper", 0.0)
+                soft = _soft_limits(element)
             if (copy := element.find("mimic")) is not None:
                 factors = numbers(copy, "multiplier", "1")[0], numbers(copy, "offset", "0")[0]
                 mimic = (copy.get("joint", ""), *factors)
         return Joint(
-            name, kind, parent, child, origin_of(element), axis, lower, upper, speed, mimic
+            name, kind, parent, child, origin_of(element), axis, lower, upper, soft, speed, mimic
         )
 
 
@@ -104,13 +107,21 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
     return named
 
 
+def _soft_limits(joint: Element) -> tuple[float, float] | None:
+    """To ROS's parser, and so to MoveIt, one that is left out is 0."""
+    if (safety := joint.find("safety_controller")) is None:
+        return None
+    return _limit(safety, "soft_lower_limit", 0.0), _limit(safety, "soft_upper_limit", 0.0)
+
+
 def _limit(limit: Element, key: str, default: float) -> float:
     try:
         value = float(limit.get(key, default))
     except ValueError:
         value = math.nan
     if math.isnan(value) and key in limit.attrib:
-        raise InputError(f"<limit> {key}: expected a number, got {fields.shown(limit.get(key))}")
+        given = fields.shown(limit.get(key))
+        raise InputError(f"<{limit.tag}> {key}: expected a number, got {given}")
     return value
 
 

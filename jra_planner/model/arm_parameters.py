@@ -23,7 +23,10 @@ PARAMETERS: dict[str, tuple[Any, str]] = {
     "arm.joint_limits": ("", "MoveIt's joint_limits.yaml. Empty: the URDF's limits."),
     "arm.grasp.xyz": (None, "The tip's position in the item's or placeholder's frame. Unset: 0."),
     "arm.grasp.rpy": (None, "The tip's roll, pitch and yaw in that frame. Unset: from above."),
-    "arm.symmetry": (1, "n: the grasp may turn about that frame's z in steps of 360°/n. 0: freely."),
+    "arm.symmetry": (
+        1,
+        "n: the grasp may turn about that frame's z in steps of 360°/n. 0: freely.",
+    ),
     "arm.upright": (False, "Only the position and heading of an item's pose count, not its tilt."),
     "arm.clearance": (None, "Metres that joints from the third on stay above the target."),
     "arm.srdf": ("", "MoveIt's SRDF, which turns the self-collision check on."),

@@ -1,6 +1,7 @@
 """Declares the node's parameters, and keeps their checked values."""
 
 import array
+import logging
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -76,7 +77,12 @@ class Configuration:
         description = ""
         if self.tip and not given.get("arm.urdf"):
             description = given.get("robot_description") or wait_for_description(self._node)
-        arm = read_arm(given, self.base_frame, description, folder)
+        log, relay = logging.getLogger("jra_planner"), _Relay(self._node)
+        log.addHandler(relay)
+        try:
+            arm = read_arm(given, self.base_frame, description, folder)
+        finally:
+            log.removeHandler(relay)
         if arm is not None:
             joints = ", ".join(arm.joint_names)
             self._node.get_logger().info(f"Planning in seconds, for the joints {joints}.")
@@ -117,6 +123,17 @@ class Configuration:
 
     def _log_fallback(self, message: str) -> None:
         self._node.get_logger().warning(message, throttle_duration_sec=10.0)
+
+
+class _Relay(logging.Handler):
+    """Passes Python's warnings on to the node's log, and so to /rosout."""
+
+    def __init__(self, node: Node) -> None:
+        super().__init__(logging.WARNING)
+        self._node = node
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._node.get_logger().warning(record.getMessage())
 
 
 def _declare(node: Node, given: Mapping[str, Any]) -> dict[str, Any]:

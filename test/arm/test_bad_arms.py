@@ -56,7 +56,8 @@ VALUES = [
     ({"home": "abc"}, "arm.home: expected a list"),
     *(({"velocity_scale": v}, "arm.velocity_scale: ") for v in (0, 50, nan, True, "1", [1, 1])),
     *(({"acceleration": v}, "arm.acceleration") for v in (0, -1, inf, [1, 1, 0])),
-    *(({"symmetry": v}, "from 1 to 36") for v in (0, 37, 10**30, 2.5, nan, True, "2", [2])),
+    *(({"symmetry": v}, "from 0 to 36") for v in (-1, 37, 10**30, 2.5, nan, True, "2", [2])),
+    *(({"upright": v}, "arm.upright: expected true or false") for v in (1, "no", None)),
     ({"clearance": nan}, "arm.clearance: expected a number"),
     ({"grasp": {"xyz": [0, 0]}}, "arm.grasp.xyz: expected 3 numbers"),
     ({"grasp": {"ryp": [0, 0, 0]}}, "Did you mean 'rpy'?"),
@@ -143,14 +144,14 @@ def test_file_that_is_huge_binary_or_a_pipe(refusal, tmp_path):
     assert "there is no file" in refusal(urdf=tmp_path / "pipe")
 
 
+SPEED = "joint_limits: {x: {has_velocity_limits: true, max_velocity: %s}}"
 LIMITS = {
     "not valid YAML": "a: [",
     "is not valid YAML: maximum recursion": "- " * 5_000,
     "expected a mapping": "- 1",
     "has none of x, y, z": "joint_limits: {elbow: {}}",
-    "x.max_velocity: expected a number above 0": "joint_limits: {x: {max_velocity: 0}}",
-    "x.max_velocity: expected a number within": "joint_limits: {x: {max_velocity: nan}}",
-    "max_velocity is missing": "joint_limits: {x: {has_velocity_limits: true}}",
+    "x.max_velocity: expected a number above 0": SPEED % 0,
+    "x.max_velocity: expected a number within": SPEED % nan,
     "expected true or false": "joint_limits: {x: {has_velocity_limits: ture}}",
     "'x' has no range": "joint_limits: {x: {min_position: 3}}",
     "too many <<": "joint_limits: &a {<<: *a}",

@@ -1,5 +1,7 @@
 """From a URDF to a chain and its limits."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 from gantry import coordinates, gantry, gantry_arm, joint, pinocchio, real, slider
@@ -7,6 +9,7 @@ from gantry import coordinates, gantry, gantry_arm, joint, pinocchio, real, slid
 from jra_planner import Arm
 from jra_planner.arm.description import Description
 
+ENDS = ("lower", "upper")
 REAL = [
     ("ur_description/urdf/ur10_robot.urdf", "base_link", "tool0", 6),
     ("ur_description/urdf/ur5_robot.urdf", "base", "ee_link", 6),  # A sibling, half a turn off.
@@ -31,8 +34,11 @@ def test_frames_equal_pinocchios_on_the_whole_urdf(file, base, tip, count):
             data.oMf[model.getFrameId(name)].homogeneous for name in (base, *chain.names, tip)
         )
         assert frames == pytest.approx(np.linalg.inv(origin) @ others, abs=1e-9)
+    urdf = ElementTree.parse(real(file))
     for k, own in enumerate(model.joints[model.getJointId(name)] for name in chain.names):
         ends = model.lowerPositionLimit[own.idx_q], model.upperPositionLimit[own.idx_q]
+        if (soft := urdf.find(f"joint[@name='{chain.names[k]}']/*[@soft_lower_limit]")) is not None:
+            ends = tuple(np.clip([float(soft.get(f"soft_{e}_limit")) for e in ENDS], *ends))
         assert (chain.lower[k], chain.upper[k]) == (ends if own.nq == 1 else (-np.inf, np.inf))
         assert arm.postures.timing.speed[k] == model.velocityLimit[own.idx_v]
 
@@ -147,6 +153,8 @@ def test_fingerprint_differs_with_all_that_changes_a_plan():
         {"acceleration": 1},
         {"grasp": {"xyz": [0, 0, 0.1]}},
         {"symmetry": 2},
+        {"symmetry": 0},
+        {"upright": True},
         {"clearance": 0},
         {"srdf": "<robot/>"},
         {"srdf": "<robot/>", "urdf": gantry().replace('"0.1"', '"0.2"')},
