@@ -4,6 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,15 +12,18 @@ import numpy as np
 from ..errors import InputError, LimitError
 from ..model import limits
 from ..model.fields import shown
+from . import pasted
 from .plain_yaml import read_yaml
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _BLANK = re.compile(r"\s*")
+_OPENING = 100_000  # Characters in which the comments above JSON must end.
 
 
 def read_documents(text: str) -> Iterator[tuple[str, Any]]:
     """Each problem's data, after a prefix for its errors. A document may be a list of problems."""
-    documents = _json_or_yaml(text) if text.lstrip()[:1] in ("{", "[") else read_yaml(text)
+    is_json = pasted.opening(text).startswith(("{", "[")) or opens_with_json_comment(text)
+    documents = _json_or_yaml(text) if is_json else read_yaml(pasted.spaced_yaml(text))
     for line, document in documents:
         place = f"line {line}: " if len(documents) > 1 else ""
         if isinstance(document, str):
@@ -34,14 +38,33 @@ def read_documents(text: str) -> Iterator[tuple[str, Any]]:
             yield place, document
 
 
+def opens_with_json_comment(text: str) -> bool:
+    """Whether JSON follows. A table's title may begin with the same marks."""
+    if not pasted.opening(text).startswith(("//", "/*")):
+        return False
+    return pasted.strict_json(text[:_OPENING]).lstrip().startswith(("{", "[", "/*"))
+
+
 def _json_or_yaml(text: str) -> list[tuple[int, Any]]:
     try:
-        return _read_json(text)
+        return _read_commented_json(text)
     except json.JSONDecodeError as error:
-        try:
-            return read_yaml(text)  # It may be YAML's flow style, or JSON with a trailing comma.
-        except InputError:
-            raise InputError(f"line {error.lineno}, column {error.colno}: {error.msg}") from None
+        fault = error
+    is_unclosed = fault.doc.startswith("/*", fault.pos)
+    if not is_unclosed and not opens_with_json_comment(text):
+        with suppress(InputError):  # It may be YAML's flow style, or JSON with a trailing comma.
+            return read_yaml(pasted.spaced_yaml(text))
+    cause = "this comment is never closed. End it with */" if is_unclosed else fault.msg
+    raise InputError(f"line {fault.lineno}, column {fault.colno}: {cause}")
+
+
+def _read_commented_json(text: str) -> list[tuple[int, Any]]:
+    try:
+        return _read_json(text)
+    except json.JSONDecodeError:
+        if not pasted.has_json_extras(text):
+            raise
+    return _read_json(pasted.strict_json(text))
 
 
 def _read_json(text: str) -> list[tuple[int, Any]]:

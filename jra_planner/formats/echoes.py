@@ -83,31 +83,31 @@ def _flag(data: Any) -> bool:
     return flag
 
 
+def _count(data: Any) -> int:
+    return fields.count(fields.unquoted(data))
+
+
 def _index(data: Any) -> int:
-    return -1 if data == -1 else fields.count(data)
+    return -1 if fields.unquoted(data) == -1 else _count(data)
 
 
-def _as_given(data: Any) -> Any:
-    """`Pose` checks its numbers."""
-    return data
-
-
-_point = _message(x=(_as_given, None), y=(_as_given, None), z=(_as_given, 0.0))
-_quaternion = _message(**dict.fromkeys("xyz", (_as_given, 0.0)), w=(_as_given, 1.0))
+_number = fields.unquoted  # `Pose` checks it.
+_point = _message(x=(_number, None), y=(_number, None), z=(_number, 0.0))
+_quaternion = _message(**dict.fromkeys("xyz", (_number, 0.0)), w=(_number, 1.0))
 _pose = _message(position=(_point, None), orientation=(_quaternion, {}))
-_stamp = _message(sec=(fields.count, 0), nanosec=(fields.count, 0))
+_stamp = _message(sec=(_count, 0), nanosec=(_count, 0))
 _item = _message(id=(_text, ""), type=(_text, ""), pose=(_pose, None))
 _placeholder = _message(
     id=(_text, ""),
     pose=(_pose, None),
     accepts=(_list_of(_text, limits.VALUES), []),
-    stops=(_list_of(fields.count, limits.VALUES), []),
+    stops=(_list_of(_count, limits.VALUES), []),
 )
 _setup = _message(
     placeholders=(_list_of(_placeholder, limits.PLACEHOLDERS), None),
     start=(_pose, None),
     goal=(_pose, None),
-    expected_items=(fields.count, 0),
+    expected_items=(_count, 0),
 )
 read_stop = _message(
     header=(_message(stamp=(_stamp, {}), frame_id=(_text, "")), {}),

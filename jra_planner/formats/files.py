@@ -57,7 +57,7 @@ def _read(content: bytes, context: Context) -> list[Problem]:
     if pickles.is_pickle(content):
         return pickles.read_samples(content, context)
     text = decode(content, context)
-    if header := headers.find_header(text):
+    if not documents.opens_with_json_comment(text) and (header := headers.find_header(text)):
         return tables.read_table(text, header, context)
     found = list(documents.read_documents(echoes.without_notices(text, context.warn)))
     if stops := echoes.stops_in([data for _, data in found], context.warn):

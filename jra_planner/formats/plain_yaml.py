@@ -13,6 +13,7 @@ import yaml
 from ..errors import InputError, LimitError
 from ..model import limits
 from ..model.fields import shown
+from .pasted import ODD_SPACE
 
 NULLS = ("~", "null", "Null", "NULL")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?\.(inf|nan)", re.ASCII | re.I)
@@ -38,9 +39,28 @@ def read_yaml(text: str, kind: "type[Builder] | None" = None) -> list[tuple[int,
         line = error.problem_mark.line + 1 if error.problem_mark else "?"
         if "nesting depth" in str(error.problem):  # The parser's limit, met as it reads ahead.
             raise _too_deep(line) from None
-        raise InputError(f"line {line}: not valid YAML: {error.problem}") from None
+        cause = _unseen_cause(text, error) or f"line {line}: not valid YAML: {error.problem}"
+        raise InputError(cause) from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"not valid YAML: {error}") from None
+
+
+def _unseen_cause(text: str, error: yaml.MarkedYAMLError) -> str:
+    """What is wrong with the lines that the parser names, if an editor would not show it."""
+    lines = text.split("\n")
+    for mark in filter(None, (error.problem_mark, error.context_mark)):
+        line = "".join(lines[mark.line : mark.line + 1])
+        if re.match(r"[ -]*\t", line):
+            return f"line {mark.line + 1} is indented with a tab, which YAML forbids. Use spaces."
+        if ODD_SPACE.search(line):
+            return _odd_space(mark.line + 1)
+        if re.search(r"(^|\s)(//|/\*)", line):
+            return f"line {mark.line + 1}: a comment in YAML begins with #, not with // or /*."
+    return ""
+
+
+def _odd_space(line: int) -> str:
+    return f"line {line} has a no-break space, which YAML takes for text. Use plain spaces."
 
 
 def _too_deep(line: object) -> LimitError:
@@ -88,6 +108,8 @@ class Builder:
         while type(key := next(self._events)) is not yaml.MappingEndEvent:
             if type(key) is not yaml.ScalarEvent:
                 raise InputError(f"line {_line(key)}: a key must be plain text")
+            if not key.style and ODD_SPACE.match(key.value):
+                raise InputError(_odd_space(_line(key)))
             yield key, self.value(next(self._events), depth)
 
     def mapping(self, depth: int) -> Any:

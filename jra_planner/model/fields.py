@@ -16,6 +16,8 @@ T = TypeVar("T")
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")  # And halves of broken Unicode.
 _ONCE_ALLOWED = re.compile("[^\x00-\x1f\ud800-\udfff]*")
+_NUMERAL = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _admitted: set[str] = set()
 # A name that ends so means something else than the name without it.
 _QUALIFIER = re.compile(
@@ -160,6 +162,27 @@ def admit_texts(stored: Any) -> None:
             waiting += value.values() if isinstance(value, dict) else value
         elif isinstance(value, str) and _CONTROL.search(value) and _ONCE_ALLOWED.fullmatch(value):
             _admitted.add(value)
+
+
+def unquoted(value: Any) -> Any:
+    """The number that a text spells, as a spreadsheet exports it. All else stays as it is."""
+    if not isinstance(value, str):
+        return value
+    numeral = value.strip().replace("\N{MINUS SIGN}", "-")
+    if _THOUSANDS.fullmatch(numeral):
+        raise InputError(
+            f"{shown(value)} could be a decimal or a whole number with a thousands separator. "
+            "Write decimals with '.', and no separators."
+        )
+    return float(numeral.replace(",", ".")) if _NUMERAL.fullmatch(numeral) else value
+
+
+def with_numbers(data: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """With the entries of the lists under these keys unquoted."""
+    for key in keys:
+        if isinstance(entries := data.get(key), list) and str in map(type, entries):
+            data = data | {key: at(key, each, entries, unquoted)}
+    return data
 
 
 def count(value: Any) -> int:

@@ -38,7 +38,8 @@ class Pose:
         if isinstance(data, Pose):
             return data
         if isinstance(data, dict):
-            return cls(**fields.mapping(data, ["position"], ["orientation"]))
+            data = fields.mapping(data, ["position"], ["orientation"])
+            return cls(**fields.with_numbers(data, "position", "orientation"))
         return cls(_position(data))
 
     def to_data(self) -> Any:

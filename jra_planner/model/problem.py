@@ -78,6 +78,7 @@ class Placeholder:
         if isinstance(data, Placeholder):
             return data
         data = fields.mapping(data, ["position"], ["id", "accepts", "stops", "orientation"])
+        data = fields.with_numbers(data, "stops")
         return cls(data.get("id", ""), _pose(data), data.get("accepts", ()), data.get("stops", ()))
 
     def to_dict(self) -> dict[str, Any]:
@@ -140,7 +141,8 @@ class Problem:
         Raises:
             InputError: A key is missing or unknown, or a value is malformed.
         """
-        return cls(**fields.mapping(data, ["start", "placeholders", "stops"], ["goal", "name"]))
+        data = fields.mapping(data, ["start", "placeholders", "stops"], ["goal", "name"])
+        return cls(**fields.with_numbers(data, "start", "goal"))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
@@ -233,4 +235,5 @@ def _distinct_ids(entries: Sequence[Named]) -> set[str]:
 
 
 def _pose(data: dict[str, Any]) -> Pose:
+    data = fields.with_numbers(data, "position", "orientation")
     return Pose(data["position"], data.get("orientation", IDENTITY))

@@ -46,7 +46,7 @@ def test_problem_and_plan_survive_strict_json():
     [
         (with_item(position=[math.nan, 0]), "stops[1].items[0].position: x is NaN"),
         (with_item(position=[0, math.inf]), "stops[1].items[0].position: y is infinite"),
-        (with_item(position=[0, "1"]), "y is '1', not a number"),
+        (with_item(position=[0, "one"]), "y is 'one', not a number"),
         (with_item(position=[True, 1]), "x is True, not a number"),
         (with_item(position=[1]), "expected 2 or 3 numbers, got 1"),
         (with_item(position=[10**400, 0]), "x is a huge number"),
