@@ -91,8 +91,7 @@ class Services:
             items = scan.items(self._config)
             transform = await self._turns.transform(scan.header, call)
         index = reached if is_rescan else msg.Stop.NEXT
-        stamp = message_fields.stamp_of(scan.header)
-        message = StopMessage(transform.each(items), index, False, stamp)
+        message = StopMessage(transform.each(items), index, False, scan.receipt)
         with scan.taken():
             warnings = await self._mission.change(
                 receive_stop, message, self._config.new_state, scan=scan

@@ -10,8 +10,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from rclpy.callback_groups import ReentrantCallbackGroup
-from rclpy.clock import Clock, ClockType, JumpThreshold
-from rclpy.duration import Duration
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from rclpy.time import Time
@@ -22,10 +21,12 @@ from ..formats.message_fields import stamp_of
 from ..model import fields
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder
+from .rewinds import Rewinds
 
 QUEUE = 2_000  # Messages on /tf that wait unread.
 PERIOD = 0.02  # Seconds between reads.
 REMEMBERED = 256  # Transforms that are kept for resends.
+LEAD = 3.0  # Seconds by which a transform may be dated ahead, as a localiser does.
 
 Posed = TypeVar("Posed", Item, Placeholder)
 
@@ -85,10 +86,7 @@ class Transforms:
         # These are rare, and read at once: in a queue, one publisher could push out another's.
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, "/tf_static", self._keep_static, latched)
-        back = JumpThreshold(
-            min_forward=None, min_backward=Duration(seconds=-1), on_clock_change=True
-        )
-        self._jump = node.get_clock().create_jump_callback(back, post_callback=self._forget)
+        self._rewinds = Rewinds(node.get_clock(), self._forget)
 
     def is_needed(self, header: Header) -> bool:
         return bool(header.frame_id) and header.frame_id.lstrip("/") != self._base_frame
@@ -170,13 +168,14 @@ class Transforms:
 
     def _keep(self, message: Any) -> None:
         for transform in message.transforms:
-            self._buffer.set_transform(transform, "/tf")
+            if not self._rewinds.is_from_before(stamp_of(transform.header), LEAD):
+                self._buffer.set_transform(transform, "/tf")
 
     def _keep_static(self, message: Any) -> None:
         for transform in message.transforms:
             self._buffer.set_transform_static(transform, "/tf_static")
 
-    def _forget(self, _jump: Any) -> None:
+    def _forget(self) -> None:
         """Time has gone back, and tf2 would drop what comes next as old. Static ones stay."""
         for _ in self._take(raw=True):
             pass

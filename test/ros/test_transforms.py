@@ -217,6 +217,13 @@ def test_transforms_from_before_a_jump_back_in_time_are_forgotten(robot):
     assert robot.call("add_stop", stop=stop((0, 0), frame="camera")).error_code == CODES.OK
 
 
+def test_transform_that_was_under_way_during_a_jump_back_hides_no_new_one(robot):
+    for seconds in (50, 0):
+        robot.repeat(robot.clock, Clock(clock=Time(seconds=robot.now + seconds).to_msg()))
+    robot.drive(50, 0, 2)
+    assert_picks(robot.call("add_stop", stop=robot.seen()).plan)
+
+
 def test_capture_and_recapture_transform_and_a_refusal_keeps_the_detections(robot):
     def detect(seen):
         poses = [item.pose for item in seen.items]
