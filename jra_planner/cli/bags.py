@@ -4,7 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..formats.bags import read_stops, write_bag
+from ..formats.bags import TOPIC, read_stops, write_bag
+from ..formats.config import full_name
 from ..model import fields
 from ..ros.bootstrap.interfaces import ensure
 from .options import add_command, add_file, configuration_of, not_negative, problems_of, tell
@@ -12,7 +13,7 @@ from .options import add_command, add_file, configuration_of, not_negative, prob
 
 def add_commands(commands: Any) -> None:
     parser = add_command(commands, "bag", write, "write problems as a bag that feeds the node")
-    add_file(parser)
+    add_file(parser, node="the node that the bag feeds, and whose part of the config is meant")
     parser.add_argument("out", type=Path, metavar="OUT", help="the bag's folder, which must be new")
     parser.add_argument(
         "--live", action="store_true", help="stops are reached one by one, not forecast"
@@ -28,9 +29,12 @@ def add_commands(commands: Any) -> None:
 
 
 def write(options: argparse.Namespace) -> int:
+    topic = TOPIC
+    if options.node is not None:
+        topic = f"{fields.at('--node', full_name, options.node)}/stops"
     problems = problems_of(options, configuration_of(options))
-    stops = write_bag(options.out, problems, options.live)
-    tell(f"Wrote {options.out}. Missions: {len(problems)}; stops: {stops}.")
+    stops = write_bag(options.out, problems, options.live, topic)
+    tell(f"Wrote {options.out}. Missions: {len(problems)}; stops: {stops}. The topic is {topic}.")
     return 0
 
 

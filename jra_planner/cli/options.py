@@ -30,7 +30,9 @@ def add_command(commands: Any, name: str, run: Run, summary: str) -> argparse.Ar
     return parser
 
 
-def add_file(parser: argparse.ArgumentParser) -> None:
+def add_file(
+    parser: argparse.ArgumentParser, node: str = "the node whose part of the config is meant"
+) -> None:
     parser.add_argument(
         "file",
         type=lambda name: _PIPED if name == "-" else Path(name),
@@ -52,7 +54,7 @@ def add_file(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--node",
         metavar="NAME",
-        help="the node whose part of the config is meant, such as /robot1/jra_planner",
+        help=f"{node}, such as /robot1/jra_planner",
     )
     parser.add_argument(
         "--start",

@@ -33,7 +33,7 @@ def read_parameters(path: Path, context: Context, node: str | None = None) -> di
     try:
         sections = Sections()
         sections.add_file(path, context)
-        name = _planner_of(sections, context) if node is None else _full_name(node)
+        name = _planner_of(sections, context) if node is None else full_name(node)
         given = values_for(sections, name)
         _check_tray(sections, name, given, context)
         _check_spelling(sections, name, context)
@@ -66,7 +66,7 @@ def sections_with_tray(sections: Sections) -> list[str]:
     ]
 
 
-def _full_name(node: str) -> str:
+def full_name(node: str) -> str:
     if not re.fullmatch(r"/?\w+(/\w+)*", node, re.ASCII):
         raise InputError(f"{fields.shown(node)} is no node's name, as /robot1/{NODE} is")
     return "/" + node.removeprefix("/")

@@ -64,3 +64,23 @@ def test_bag_must_keep_to_one_frame(tmp_path, frames, wanted, refused):
             read_problems(tmp_path / "bag", context)
     else:
         assert read_problems(tmp_path / "bag", context) == [problem]
+
+
+@pytest.mark.parametrize(
+    ("flags", "topic"),
+    [
+        ([], "/jra_planner/stops"),
+        (["--node", "/robot1/jra_planner"], "/robot1/jra_planner/stops"),
+        (["--node", "robot1/planner"], "/robot1/planner/stops"),
+    ],
+)
+def test_command_writes_the_topic_of_the_node(run, tmp_path, flags, topic):
+    (file := tmp_path / "problem.yaml").write_text("start: [0, 0]\nplaceholders: []\nstops: []")
+    assert run("bag", file, tmp_path / "bag", *flags)[0] == 0
+    assert [stop.topic for stop in bags.read_stops(tmp_path / "bag")] == [topic]
+
+
+def test_command_writes_no_bag_for_a_name_that_no_node_can_have(run, tmp_path):
+    status, _, error = run("bag", tmp_path / "items.csv", tmp_path / "bag", "--node", "/robot-1/a")
+    assert status == 2 and "--node: '/robot-1/a' is no node's name" in error
+    assert not (tmp_path / "bag").exists()
