@@ -1,4 +1,7 @@
 import inspect
+import json
+import pkgutil
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,9 +10,78 @@ import pytest
 
 import jra_planner
 from jra_planner import InputError, errors, read_config, read_problems, solve
+from jra_planner.formats import parameters
+from jra_planner.model.arm_parameters import OBSTACLE_PARAMETERS
+from jra_planner.model.tray import PLACEHOLDER_PARAMETERS
+from jra_planner.solvers import SOLVERS
 
-CONFIG = Path(__file__).resolve().parents[1] / "config"
+ROOT = Path(__file__).resolve().parents[1]
+CONFIG = ROOT / "config"
 ROBOT = "/{}/jra_planner:\n  ros__parameters: {{{}}}\n"
+
+
+@pytest.fixture(params=["8b3e55d", "c23e120"])
+def released(request):
+    """What that release offered. In a call, * marks a keyword-only argument, and = a default."""
+    return json.loads((ROOT / "test" / "fixtures" / request.param / "surface.json").read_text())
+
+
+@pytest.mark.parametrize("needs_ros", [False, True])
+def test_released_imports_and_calls_work(released, needs_ros):
+    if needs_ros:
+        pytest.importorskip("rclpy")
+    for name, arguments in released["calls"].items():
+        if name.startswith("jra_planner.ros.") == needs_ros:
+            owner, _, member = name.rpartition(".")
+            public = getattr(resolved(owner), member)
+            if arguments is not None:
+                check_call(public, arguments.split())
+
+
+def resolved(name):
+    """A module, or a class in one."""
+    module, member = re.fullmatch(r"([a-z_.]+?)(?:\.([A-Z]\w*))?", name).groups()
+    return pkgutil.resolve_name(f"{module}:{member or ''}")
+
+
+def check_call(public, arguments):
+    signature = inspect.signature(public)
+    own = ["self"] if "self" in signature.parameters else []
+    in_order = own + [word.strip("=") for word in arguments if word[0] != "*"]
+    assert list(signature.parameters)[: len(in_order)] == in_order, public
+    by_name = {word.strip("*="): None for word in arguments if word[0] == "*"}
+    signature.bind(*in_order, **by_name)
+    signature.bind(**{word.strip("*"): None for word in own + arguments if word[-1] != "="})
+
+
+def test_released_commands_keep_their_flags(released, run, capsys):
+    for command, flags in released["commands"].items():
+        with pytest.raises(SystemExit, match="0"):
+            run(command, "--help")
+        assert set(flags.split()) <= set(re.findall(r"-[\w-]+", capsys.readouterr().out)), command
+
+
+def test_released_parameters_and_solvers_are_known(released):
+    known = {*parameters.ALL, *parameters.DESCRIPTION}
+    known |= {f"tray.<id>.{name}" for name in PLACEHOLDER_PARAMETERS}
+    known |= {f"arm.obstacles.<name>.{name}" for name in OBSTACLE_PARAMETERS}
+    assert set(released["parameters"].split()) <= known
+    assert set(released["solvers"].split()) <= set(SOLVERS)
+
+
+def test_released_launch_arguments_are_declared(released):
+    declared = re.findall(r'\(\s*"(\w+)",\s', (ROOT / "launch" / "planner.launch.py").read_text())
+    assert set(released["launch_arguments"].split()) <= set(declared)
+
+
+def test_released_interfaces_keep_their_fields_and_constants(released):
+    def without_constants(lines):
+        return [line for line in lines if not re.search("[A-Z]=", line)]
+
+    for name, definition in released["interfaces"].items():
+        lines = (line.partition("#")[0].split() for line in (ROOT / name).read_text().splitlines())
+        now, then = [" ".join(words) for words in lines if words], definition.split("; ")
+        assert without_constants(now) == without_constants(then) and set(then) <= set(now), name
 
 
 def test_import_loads_no_heavy_library():

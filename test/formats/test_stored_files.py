@@ -7,13 +7,14 @@ from pathlib import Path
 
 import pytest
 
-from jra_planner import Mission, Plan, Step, solve
+from jra_planner import Arm, Mission, Plan, Step, solve
 from jra_planner.errors import ConflictError
 from jra_planner.formats import read_problems
 from jra_planner.model.tray import read_tray
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 (PROBLEM,) = read_problems(FIXTURES / "problem.json")
+WITH_ARMS = FIXTURES / "c23e120"  # Synthetic files, written by that release.
 
 
 def test_stored_plan_opens_whole_and_is_still_the_optimum():
@@ -130,3 +131,44 @@ def test_journal_keeps_an_id_that_new_input_may_not_have(tmp_path):
     with Mission(ROW, journal=journal) as mission:
         assert mission.plan.steps[0].item == odd
         assert odd not in [step.item for step in mission.report_step(odd, "placed").steps]
+
+
+def stored_json(name):
+    return json.loads((WITH_ARMS / name).read_text())
+
+
+def sample_arm():
+    pytest.importorskip("pinocchio")
+    return Arm("package://jra_planner/config/sample_arm.urdf", "tool", [0, 0, 1.57, 0, 1.57, 0])
+
+
+@pytest.mark.parametrize("name", ["problem.json", "bag"])
+def test_problem_of_c23e120_opens_whole(name):
+    if name == "bag":
+        pytest.importorskip("rosbags")
+    (problem,) = read_problems(WITH_ARMS / name)
+    assert problem.to_dict() == stored_json("problem.json")
+
+
+@pytest.mark.parametrize("name", ["plan.json", "arm_plan.json"])
+def test_plan_of_c23e120_opens_whole_and_is_still_the_optimum(name):
+    stored = stored_json(name)
+    assert Plan.from_dict(stored).to_dict().items() >= stored.items()
+    (problem,) = read_problems(WITH_ARMS / "problem.json")
+    plan = solve(problem, arm=sample_arm() if "joint_names" in stored else None)
+    assert plan.cost == pytest.approx(stored["cost"], rel=1e-4)
+
+
+def test_journal_with_an_arm_opens_whole_and_carries_on(tmp_path):
+    """p4 is blocked, 007 is placed, crème is started, and b is a forecast."""
+    (problem,) = read_problems(WITH_ARMS / "problem.json")
+    last = Plan.from_dict(stored_json("arm_journal_plan.json"))
+    journal = shutil.copyfile(WITH_ARMS / "arm.journal", tmp_path / "journal")
+    with Mission(problem.placeholders, journal=journal, arm=sample_arm()) as mission:
+        plan = mission.plan
+        assert (plan.name, plan.revision, plan.steps) == (last.name, last.revision, last.steps)
+        assert (plan.cost, pairs(mission.placed)) == (pytest.approx(last.cost), "007>p0")
+        states = " ".join(entry.state for entry in mission.tray.values())
+        assert states == "full planned free planned blocked"
+        assert mission.report_step("crème", "started") is plan
+        assert pairs(mission.report_step("crème", "placed").steps) == "b>p1"
