@@ -32,9 +32,11 @@ def compare(title: str, problems: list[Problem]) -> None:
     times = " | ".join(
         f"{ms:.{2 * (ms < 10)}f} ms" if ms else "" for ms in (median(ours), *map(theirs.get, PEERS))
     )
-    ratio = min(theirs.values()) / median(ours)
+    ratio = f"{min(theirs.values()) / median(ours):,.0f}"
+    if len(theirs) == 1:
+        ratio += ", SCIP only" if "mip" in theirs else ", Gurobi only"
     outcome = verdict(problems, plans, known)
-    print(f"| {title} | {len(problems)} | {times} | {ratio:,.0f} | {outcome} |", flush=True)
+    print(f"| {title} | {len(problems)} | {times} | {ratio} | {outcome} |", flush=True)
 
 
 def main() -> None:
@@ -51,6 +53,7 @@ def main() -> None:
         compare(layout, [p for p in cases("tables") if p.name.startswith(layout)])
         if draws:
             compare(f"{layout}, other draws", [table_problem(k, layout) for k in range(draws)])
+    print("SCIP only: Gurobi is not installed, or the problems are too large for its licence.")
 
 
 if __name__ == "__main__":

@@ -59,10 +59,10 @@ def test_readme_quotes_the_speed_that_the_benchmarks_give():
     speed = PAGES[0].read_text().split("## Speed and limits")[1].split("\n## ")[0]
     figures = (ROOT / "docs" / "benchmarks.md").read_text()
     layouts = figures.split("## Layouts")[1].split("\n## ")[0]
-    pattern = r"\| ([\d.]+ ms) \|[^|]+\|[^|]+\| (\d+) \([\d,]+ to [\d,]+\) \| ?(\d*) \|$"
+    pattern = r"\| ([\d.]+ ms) \|[^|]+\|[^|]+\| (\d+) \([\d,]+ to [\d,]+\)(, SCIP only|) \| ?(\d*)"
     rows = re.findall(pattern, layouts, re.M)
-    assert re.findall(r"\| ([\d.]+ ms) \| (\d+)", speed) == [row[:2] for row in rows]
-    ratios = [int(ratio) for row in rows for ratio in row[1:] if ratio]
+    assert re.findall(r"\| ([\d.]+ ms) \| (\d+)(, SCIP only|)", speed) == [r[:3] for r in rows]
+    ratios = [int(ratio) for row in rows if not row[2] for ratio in row[1::2] if ratio]
     assert f"{min(ratios)} to {max(ratios)} times" in speed
     assert all(figure in figures for figure in re.findall(r"\d\.\d+ (?:s|%)", speed))
 
