@@ -39,19 +39,21 @@ def read_yaml(text: str, kind: "type[Builder] | None" = None) -> list[tuple[int,
         line = error.problem_mark.line + 1 if error.problem_mark else "?"
         if "nesting depth" in str(error.problem):  # The parser's limit, met as it reads ahead.
             raise _too_deep(line) from None
-        cause = _unseen_cause(text, error) or f"line {line}: not valid YAML: {error.problem}"
+        cause = _plain_cause(text, error) or f"line {line}: not valid YAML: {error.problem}"
         raise InputError(cause) from None
     except (yaml.YAMLError, UnicodeError) as error:
         raise InputError(f"not valid YAML: {error}") from None
 
 
-def _unseen_cause(text: str, error: yaml.MarkedYAMLError) -> str:
-    """What is wrong with the lines that the parser names, if an editor would not show it."""
+def _plain_cause(text: str, error: yaml.MarkedYAMLError) -> str:
+    """What is wrong with the lines that the parser names, where its own words would not say."""
     lines = text.split("\n")
     for mark in filter(None, (error.problem_mark, error.context_mark)):
         line = "".join(lines[mark.line : mark.line + 1])
         if re.match(r"[ -]*\t", line):
             return f"line {mark.line + 1} is indented with a tab, which YAML forbids. Use spaces."
+        if line.lstrip().startswith("```"):
+            return f"line {mark.line + 1} is a Markdown fence. Remove the lines with ```."
         if ODD_SPACE.search(line):
             return _odd_space(mark.line + 1)
         if re.search(r"(^|\s)(//|/\*)", line):

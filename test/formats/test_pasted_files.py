@@ -72,6 +72,7 @@ def test_stop_message_takes_numbers_in_quotes(read):
         (JSON.replace("[1]", '["1.5"]'), "stops[0]: expected a whole number"),
         (JSON.replace('"goal"', '/* "goal"'), "line 4, column 3: this comment is never closed"),
         ("/* A\nB */\n" + JSON.replace('"goal":', '"goal"'), "line 6, column 10: Expecting ':'"),
+        (f"```json\n{JSON}```", "line 1 is a Markdown fence"),
         (YAML.replace("  ", "\t"), "line 5 is indented with a tab"),
         (YAML.replace("    position", "\tposition"), "line 6 is indented with a tab"),
         (YAML.replace("0.25]", "0.25] // Metres."), "line 2: a comment in YAML begins with #"),
