@@ -37,7 +37,8 @@ class Mission:
         unreported_steps: What they count as when their stop closes: "placed" or "missed".
         journal: A file that has each change before its call returns. A mission found in it is
             resumed, unless `mission_id` names another.
-        match_distance: Metres within which a rescanned item with no id is the same item.
+        match_distance: Metres within which a rescanned item with no id is the same item, once the
+            base's creep is allowed for.
         arm: Plan in seconds for this arm. Its home replaces `start` and `goal`.
 
     Raises:
@@ -92,6 +93,12 @@ class Mission:
     def tray(self) -> dict[str, PlaceholderState]:
         """By placeholder id: its `state` (free, planned, presumed, full, blocked) and `item`."""
         return self._state.tray()
+
+    @property
+    def items(self) -> dict[str, Item]:
+        """By id: each item that has a step, to do or in `placed`, as last seen from its stop."""
+        state = self._state
+        return {move.item.id: move.item for move in (*state.done, *state.current_moves())}
 
     def add_stop(
         self, items: Sequence[Item | dict[str, Any]], index: int = -1, forecast: bool = False

@@ -14,7 +14,7 @@ from .steps import Move, StepState
 
 
 def with_valid_pins(state: State, settings: Settings) -> State:
-    """A pin that is out of reach cannot stay. It may be done, so its placeholder is in doubt."""
+    """A pin that is out of reach cannot stay. If it may be done, its placeholder is in doubt."""
     arm, cost = settings.arm, settings.cost
     if arm is None and (state.joints or any(move.pick_joints for move in state.moves)):
         moves = [replace(move, pick_joints=(), place_joints=()) for move in state.moves]
@@ -24,6 +24,7 @@ def with_valid_pins(state: State, settings: Settings) -> State:
     if arm is not None:
         check_tray(arm, state.placeholders)
         state = state.but(joints=_joints_now(state, arm))
+    may_be_done = not state.heard and state.rescanned_at != state.revision
     at, joints, moves, doubtful = state.arm, state.joints, [], []
     for move in state.kept():
         target = state.placeholder(move.placeholder).pose if move.placeholder else None
@@ -32,7 +33,7 @@ def with_valid_pins(state: State, settings: Settings) -> State:
             moves.append(valid)
             if target and valid.placeholder:
                 at, joints = target, valid.place_joints
-        elif move.placeholder and not state.heard and move.stop == state.reached:
+        elif move.placeholder and may_be_done and move.stop == state.reached:
             doubtful.append(move.placeholder)
     return state.but(moves=tuple(moves), doubtful=(*state.doubtful, *doubtful))
 

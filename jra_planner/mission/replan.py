@@ -88,9 +88,13 @@ def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget)
     is_hedged = routing.caveat is Caveat.HEDGED
     status: Status = "feasible" if is_hedged else status_of(routing.solver, cost, bound)
     reason = "" if status == "optimal" else routing.caveat.value
+    shown, left = published(routing.moves), routing.left
     if held := [move.item.id for move in routing.moves if not move.placeholder]:
         status = "partial"
         reason = f"no placeholder is left for '{held[0]}': put it back, and report it skipped"
+        waits = f"it waits until '{held[0]}' is out of the hand"
+        withheld = [move for move in routing.moves if move.placeholder and move not in shown]
+        left += tuple([LeftBehind(move.stop, move.item.id, waits) for move in withheld])
     elif cost == math.inf:
         status, reason = "infeasible", UNREACHABLE
     elif routing.left:
@@ -102,11 +106,11 @@ def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget)
         lower_bound=bound if cost < math.inf else None,
         solve_time=budget.elapsed(),
         solver=routing.solver,
-        steps=tuple([move.to_step() for move in published(routing.moves)]),
+        steps=tuple([move.to_step() for move in shown]),
         reason="; ".join(filter(None, [reason, OVER_POSTURES]))
         if arm and routing.moves
         else reason,
-        left_behind=state.left_behind() + routing.left,
+        left_behind=state.left_behind() + left,
         revision=state.revision,
         backend=routing.backend,
         joint_names=arm.joint_names if arm else (),
@@ -116,6 +120,10 @@ def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget)
 def _solved(state: State, settings: Settings, budget: Budget) -> Routing:
     kept = state.kept()
     routing = route_after(state, kept, settings, budget)
+    if state.maybe_held():  # Pins may follow such a step, and all keep their turns.
+        turns = {move.item.id: k for k, move in enumerate(kept)}
+        moves = sorted(routing.moves, key=lambda move: turns.get(move.item.id, len(kept)))
+        routing = replace(routing, moves=tuple(moves))
     in_hand = tuple([m for m in kept if m.state is StepState.STARTED or not m.placeholder])
     if len(in_hand) == len(kept):
         return routing

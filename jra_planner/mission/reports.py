@@ -10,7 +10,7 @@ from .settings import Settings, Warn
 from .state import Standing, State
 from .steps import Cause, Left, Move, StepState
 from .stops import reach
-from .tray_updates import block, evicted
+from .tray_updates import block, evicted, released
 
 OUTCOMES = ("started", "placed", "pick_failed", "skipped", "placeholder_blocked", "retry")
 
@@ -41,6 +41,9 @@ def report_step(
     if outcome == "skipped":
         return _skip(state, open_move)
 
+    if outcome == "placed" and placeholder in state.blocked and not state.heard:
+        return _place_late(state, open_move, placeholder)  # It may be the operator's word.
+    state = released(state, but=item)
     if open_move.stop > state.reached:  # The arm works there, so the base has arrived.
         state = _arrived(state, settings, warn, open_move.stop)
     if outcome == "pick_failed":
@@ -147,6 +150,8 @@ def _arrived(state: State, settings: Settings, warn: Warn, index: int) -> State:
 
 
 def _skip(state: State, move: Move) -> State:
+    if move in state.maybe_held():  # That shows nothing of how far the arm is.
+        state = state.but(moves=tuple([other for other in state.moves if other != move]))
     state = _past(state, move.item.id)
     return state.revised(left=state.leaving([Left(move, Cause.SKIPPED, "skipped")]))
 
@@ -160,7 +165,8 @@ def _start(state: State, move: Move) -> State:
             raise ConflictError(
                 f"item '{move.item.id}' is already on its way to '{other.placeholder}'"
             )
-    _check_unblocked(state, move)
+    if move.placeholder in state.blocked:
+        raise ConflictError(f"placeholder '{move.placeholder}' is blocked")
     _check_placeholder(move, state.done + state.moves)
     if move.placeholder in state.unusable():
         raise ConflictError(f"placeholder '{move.placeholder}' counts as full")
@@ -180,8 +186,6 @@ def _start(state: State, move: Move) -> State:
 
 def _place(state: State, move: Move) -> State:
     facts = [other for other in state.done if other.state is StepState.PLACED]
-    if move.state is not StepState.STARTED:  # Else a block may have overtaken this report.
-        _check_unblocked(state, move)
     _check_placeholder(move, (*facts, *state.moves))
     in_turn = state.moves[:1] == (move,)
     if in_turn:
@@ -195,12 +199,10 @@ def _place_late(state: State, planned: Move, placeholder: str) -> State:
     """The arm has moved on since, so all pins stay, but for a step to the same placeholder."""
     facts = tuple([other for other in state.done if other.state is StepState.PLACED])
     move = planned.to(placeholder or planned.placeholder)
-    if move.placeholder != planned.placeholder:  # Its own may have been blocked after the placing.
-        _check_unblocked(state, move)
     _check_placeholder(move, facts)
     others = tuple([other for other in state.moves if other.item.id != move.item.id])
     state = _forgetting(state, move.item.id).but(moves=others)
-    return evicted(_filled(_hearing_late(state), move)).revised()
+    return evicted(_filled(_hearing_late(state), move), is_silent=not state.heard).revised()
 
 
 def _filled(state: State, move: Move) -> State:
@@ -249,11 +251,6 @@ def _hearing_late(state: State) -> State:
 def _standing(state: State, in_turn: bool) -> Standing:
     follows = in_turn and state.standing in (Standing.CURRENT, Standing.ADVANCED)
     return Standing.ADVANCED if follows else Standing.OUTDATED
-
-
-def _check_unblocked(state: State, move: Move) -> None:
-    if move.placeholder in state.blocked:
-        raise ConflictError(f"placeholder '{move.placeholder}' is blocked")
 
 
 def _check_placeholder(move: Move, rivals: tuple[Move, ...]) -> None:

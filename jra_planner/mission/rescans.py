@@ -1,4 +1,4 @@
-"""What a second look at a stop shows: which items are the same, and which steps are done.
+"""What a second look at a stop shows: which steps are done.
 
 The executor works through the plan in order, so the steps that it has done without a word are at
 the front. An item that is gone from further back was taken by someone else.
@@ -7,44 +7,11 @@ the front. An item that is gone from further back was taken by someone else.
 import math
 from dataclasses import replace
 
-import numpy as np
-
 from ..model import fields
 from ..model.problem import Item
 from .settings import Settings, Warn
 from .state import State
 from .steps import Cause, Left, Move, StepState
-
-
-def id_prefix(index: int) -> str:
-    return f"s{index}-i"
-
-
-def named(
-    state: State, items: tuple[Item, ...], index: int, match_distance: float
-) -> tuple[tuple[Item, ...], int]:
-    """The items with ids, and the stop's next serial. An item near a known one takes its id."""
-    slot = index - state.first_open
-    before, serial = (
-        (state.stops[slot], state.serials[slot]) if slot < len(state.stops) else ((), 0)
-    )
-    if all(item.id for item in items):
-        return items, serial
-    if len(items) == len(before) and all(map(_is_copy, items, before)):
-        return before, serial
-    taken = {item.id for item in items}
-    ids = _matches(state, items, _known_at(state, index, before, taken), match_distance)
-    taken.update([item.id for stop in state.stops for item in stop])
-    taken.update([move.item.id for move in state.done + state.moves])
-    taken.update([entry.item_id for entry in state.left])
-    result = []
-    for k, item in enumerate(items):
-        name = item.id or ids.get(k)
-        while not name:
-            name, serial = f"{id_prefix(index)}{serial}", serial + 1
-            name = "" if name in taken else name
-        result.append(item if item.id else Item(name, item.pose, item.type))
-    return tuple(result), serial
 
 
 def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, ...]) -> State:
@@ -54,7 +21,8 @@ def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, .
     is_jitter = all(_is_same(item, before.get(item.id), settings.match_distance) for item in items)
     state = _seen_again(state, settings, warn, seen)
     started = [move for move in state.moves if move.state is StepState.STARTED]
-    at_front = settings.unreported_steps == "placed" and "placed" not in state.heard
+    at_front = not state.hears_placings(settings.unreported_steps)
+    in_doubt = state.maybe_held()
     presumed, vanished, moves = [], [], []
     for move in state.moves:
         item = seen.get(move.item.id)
@@ -66,7 +34,10 @@ def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, .
             else:
                 moves.append(replace(move, item=item or move.item))
         elif not move.placeholder:
-            moves += [] if item else [move]  # Gone from the table, so it is in the hand.
+            # Gone from the table, it is in the hand, unless the arm has not come so far.
+            if item is None and (at_front or not moves or move not in in_doubt):
+                moves.append(move)
+            at_front &= item is None or (item.id in state.failed and not state.heard)
         elif item is not None and not (at_front and _is_another(state, settings, move, item)):
             # After a failed pick, the executor may have gone on without another word.
             at_front &= item.id in state.failed and not state.heard
@@ -74,6 +45,7 @@ def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, .
                 moves.append(replace(move, item=item))
         elif at_front and move.state is StepState.PINNED and not state.has_given_up(move):
             presumed.append(move.now(StepState.PRESUMED))
+            moves = [other for other in moves if other not in in_doubt]  # The arm is past them.
         else:
             vanished.append(move)
 
@@ -131,44 +103,6 @@ def _is_another(state: State, settings: Settings, move: Move, item: Item) -> boo
     if math.dist(item.pose.position[:2], target.position[:2]) <= near:
         return True
     return any(other.id != item.id and _apart(item, other) <= near for other in state.stops[0])
-
-
-def _known_at(state: State, index: int, before: tuple[Item, ...], taken: set[str]) -> list[Item]:
-    """The items that were ever seen at this stop and are remembered, as last seen."""
-    moves = [*[entry.move for entry in state.left], *state.done, *state.moves]
-    known = {move.item.id: move.item for move in moves if move.stop == index}
-    known |= {item.id: item for item in before}
-    return [item for name, item in known.items() if name not in taken]
-
-
-def _matches(
-    state: State, items: tuple[Item, ...], known: list[Item], match_distance: float
-) -> dict[int, str]:
-    """Ids by position in `items`. The nearest pairs go first, so no chain can hide a gap."""
-    if not known or not items:
-        return {}
-    from scipy.spatial.distance import cdist  # Slow to import, and clients never need it.
-
-    apart = cdist([item.pose.position for item in items], [old.pose.position for old in known])
-    rows, columns = np.nonzero(apart <= match_distance)
-    order = np.argsort(apart[rows, columns], kind="stable")
-    # What lies on the spot of a placed item is a new one, unless the scan is a plain copy.
-    gone = {move.item.id for move in state.done if move.state is StepState.PLACED}
-    gone.update([entry.item_id for entry in state.left if entry.cause is Cause.UNLOADED])
-    ids: dict[int, str] = {}
-    used = set()
-    for k, j in zip(rows[order].tolist(), columns[order].tolist(), strict=True):
-        if k in ids or j in used:
-            continue
-        item, old = items[k], known[j]
-        if not item.id and item.type == old.type and (old.id not in gone or item.pose == old.pose):
-            ids[k] = old.id
-            used.add(j)
-    return ids
-
-
-def _is_copy(item: Item, old: Item) -> bool:
-    return item.id in ("", old.id) and (item.pose, item.type) == (old.pose, old.type)
 
 
 def _is_same(item: Item, old: Item | None, match_distance: float) -> bool:

@@ -2,8 +2,9 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
+from itertools import takewhile
 from typing import Any, Literal
 
 from ..costs import Sighting
@@ -71,6 +72,9 @@ class State:
     failed: tuple[str, ...] = ()  # Items whose last report was a failed pick.
     heard: tuple[str, ...] = ()  # Which of "started" and "placed" this executor has reported.
 
+    # The revision that the last rescan made: no pin was done then. A journal does without it.
+    rescanned_at: int = field(default=-1, compare=False)
+
     # Placeholders that are out of use for another reason than a step.
     blocked: tuple[str, ...] = ()
     full: tuple[str, ...] = ()
@@ -107,6 +111,17 @@ class State:
     def has_given_up(self, move: Move) -> bool:
         """Whether its pick failed, and this executor would have reported another attempt."""
         return move.item.id in self.failed and bool(self.heard)
+
+    def hears_placings(self, unreported_steps: str) -> bool:
+        return unreported_steps == "missed" or "placed" in self.heard
+
+    def maybe_held(self) -> list[Move]:
+        """The steps whose placeholders the operator took, while nobody knew how far the arm was."""
+        homeless = [m for m in self.moves if not m.placeholder and m.state is StepState.PINNED]
+        if not homeless:
+            return []
+        dropped = {entry.item_id for entry in self.left if entry.cause is Cause.VANISHED}
+        return [move for move in homeless if move.item.id in dropped]
 
     def unusable(self) -> set[str]:
         return {*self.blocked, *self.full, *self.doubtful, *[m.placeholder for m in self.done]}
@@ -220,12 +235,12 @@ class State:
 
 
 def published(moves: Sequence[Move]) -> tuple[Move, ...]:
-    """Started steps come first. A full hand with nowhere to go holds back all others."""
+    """Started steps come first. A full hand with nowhere to go holds back all that follow."""
     started = [move for move in moves if move.state is StepState.STARTED]
     if not all(move.placeholder for move in started):
         return tuple([move for move in started if move.placeholder])
-    others = [move for move in moves if move.state is not StepState.STARTED and move.placeholder]
-    return (*started, *others)
+    others = [move for move in moves if move.state is not StepState.STARTED]
+    return (*started, *takewhile(lambda move: move.placeholder, others))
 
 
 def new_state(

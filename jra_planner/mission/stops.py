@@ -8,7 +8,9 @@ from ..errors import ConflictError
 from ..model import fields, limits, slips
 from ..model.numbering import stop_index
 from ..model.problem import Item, item_types, read_items
-from .rescans import id_prefix, named, rescanned
+from . import hazards
+from .identities import id_prefix, identified
+from .rescans import rescanned
 from .settings import Settings, Warn
 from .state import HISTORY, State
 from .steps import Cause, Left, Move, StepState
@@ -26,13 +28,15 @@ def add_stop(
     slot = index - state.first_open
     limits.check_count(slot + 1, limits.STOPS, "open stops")
     before = state.stops[slot] if index < known else None
-    items, serial = named(state, items, index, settings.match_distance)
+    followed, items, serial = identified(state, settings, warn, items, index)
     arrives = not forecast and index > state.reached
     if items == before and not arrives:
         return state
 
     if index == state.reached:
-        state = rescanned(state, settings, warn, items)
+        if settings.arm is not None:
+            hazards.warn_of_leaps(state.moves, items, settings.arm, warn)
+        state = rescanned(followed, settings, warn, items).but(rescanned_at=state.revision + 1)
     else:
         state = state.but(moves=_still_valid(state, items, index))
     gap = index - known
@@ -52,6 +56,9 @@ def add_stop(
         warn(f"Already placed, so not planned again: {fields.listed(repeats)}.")
     for doubt in slips.doubts_about(items):
         warn(doubt)
+    hazards.warn_of_stacks(items, warn)
+    if settings.arm is not None:
+        hazards.warn_of_grasps_from_below(items, settings.arm, warn)
     return state
 
 

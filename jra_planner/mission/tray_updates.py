@@ -8,16 +8,19 @@ from ..errors import InputError
 from ..model import fields
 from ..model.plan import Step
 from .settings import Settings, Warn
-from .state import State
+from .state import Standing, State
 from .steps import Cause, Left, Move, StepState
 
 
 def update_tray(
-    state: State, _settings: Settings, _warn: Warn, free: Any, full: Any, blocked: Any
+    state: State, settings: Settings, warn: Warn, free: Any, full: Any, blocked: Any
 ) -> State:
     """The state after the operator's word; the same object if it says nothing new."""
     said = _read(state, {"free": free, "full": full, "blocked": blocked})
     free, full, blocked = ([n for n in said if said[n] == k] for k in ("free", "full", "blocked"))
+    is_silent = not state.hears_placings(settings.unreported_steps)
+    if is_silent:
+        _warn_of_pins(state, warn, free)
     last_open = state.first_open + max(len(state.stops) - 1, 0)
     done, unloaded = [], []
     for move in state.done:
@@ -40,30 +43,83 @@ def update_tray(
     if all(getattr(state, key) == value for key, value in tray.items()):
         return state
     gone = {entry.item_id for entry in unloaded}
-    return evicted(state.but(left=state.leaving(unloaded), **tray)).revised(
-        failed=tuple([item for item in state.failed if item not in gone]),
+    guesses = {entry.item_id for entry in unloaded if entry.cause is Cause.VANISHED}
+    after = state.but(left=state.leaving(unloaded), **tray)
+    if is_silent:
+        after = _lifted_again(after, warn, set(blocked) - set(state.blocked))
+    after = evicted(after, is_silent)
+    if names := sorted(guesses.intersection([item.id for _, item in after.waiting()])):
+        warn(
+            f"Taken off the tray, but an open stop still lists them: {fields.listed(names)}. "
+            "They are planned again. If they were unloaded, send that stop without them."
+        )
+    if names := [move.item.id for move in after.maybe_held() if move not in state.moves]:
+        warn(
+            f"No placeholder is left for {fields.listed(names)}, which may be in hand, so the "
+            "plan ends there. Rescan, free a placeholder, or report it skipped or placed."
+        )
+    return after.revised(failed=tuple([item for item in state.failed if item not in gone]))
+
+
+def _warn_of_pins(state: State, warn: Warn, free: list[str]) -> None:
+    pinned = [move.placeholder for move in state.kept() if move.stop == state.reached]
+    if names := [name for name in pinned if name in free]:
+        warn(
+            f"Not freed, since their steps may still be to do: {fields.listed(names)}. If those "
+            "are done, send the next stop (it may be empty) or a rescan, and free them again."
+        )
+
+
+def _lifted_again(state: State, warn: Warn, blocked: set[str]) -> State:
+    """Reopen the last guess if its placeholder is now blocked: its item may be in flight."""
+    if not state.done or "started" in state.heard:
+        return state
+    move = state.done[-1]
+    is_guess = move.state is StepState.PRESUMED and move.stop == state.reached
+    if not is_guess or move.placeholder not in blocked:
+        return state
+    warn(
+        f"'{move.item.id}' may still be on its way to the blocked '{move.placeholder}', so it goes "
+        "next. If it lies in there, report it placed there."
     )
+    return state.but(done=state.done[:-1], moves=(move.now(StepState.PINNED), *state.moves))
 
 
-def evicted(state: State) -> State:
+def released(state: State, but: str = "") -> State:
+    """Without the steps that may be in hand, once the executor has said where it is."""
+    held = [move for move in state.maybe_held() if move.item.id != but]
+    if not held:
+        return state
+    moves = tuple([move for move in state.moves if move not in held])
+    return state.but(moves=moves, standing=Standing.OUTDATED)
+
+
+def evicted(state: State, is_silent: bool = False) -> State:
     """Without steps to unusable placeholders. Nothing shows how far the arm is, so pins stay."""
+    in_doubt = state.maybe_held()
     unusable, before = state.unusable(), state.pinned_before()
     taken = unusable.union([m.placeholder for m in before if m.state is not StepState.PLANNED])
     moves, dropped = [], []
     for move in before:
         if move.state is StepState.PLANNED:
             moves += [] if move.placeholder in taken else [move]
-        elif move.placeholder not in unusable:
+        elif move.placeholder not in unusable and move not in in_doubt:
             moves.append(move)
         elif move.state is StepState.STARTED:
             moves.append(move.to(""))
         elif "started" not in state.heard and (other := _nearest(state, move, taken)):
             taken.add(other)
             moves.append(move.to(other))  # Its item may be in hand, so the step keeps its turn.
+        elif move in in_doubt:
+            moves.append(move)
         else:
             dropped.append(Left(move, Cause.VANISHED))
+            is_due = move.stop == state.reached and (is_silent or not moves)
+            if is_due and "started" not in state.heard:
+                moves.append(move.to(""))
     state = state.but(moves=tuple(moves), left=state.leaving(dropped))
-    held = [k for k, move in enumerate(moves) if not move.placeholder]
+    in_doubt = state.maybe_held()
+    held = [k for k, move in enumerate(moves) if not move.placeholder and move not in in_doubt]
     return state.but(moves=state.pinned_before(held[0])) if held else state
 
 
@@ -83,6 +139,12 @@ def block(state: State, item: str, placeholder: str) -> State:
         # The item's placeholder changes with the replan, so a resend would block a second one.
         raise InputError("placeholder_blocked needs the id of the placeholder")
     blocked = _merged(list(state.blocked), [placeholder])
+    lost = [entry.move for entry in state.left if entry.item_id == item]
+    is_held = any(move.item.id == item for move in state.maybe_held())
+    if item and (
+        placeholder not in state.blocked or (is_held and lost[0].placeholder == placeholder)
+    ):
+        state = released(state)
     if (stranded := _stranded(state, item, placeholder)) is not None:
         left = tuple([entry for entry in state.left if entry.item_id != item])
         state = state.revised(blocked=blocked, left=left, moves=state.pinned_before())

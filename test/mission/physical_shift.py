@@ -4,6 +4,7 @@ The robot works through the latest plan in order and tells the truth, but perhap
 Whatever goes wrong in the real world raises `Fault`.
 """
 
+import cmath
 import math
 import random
 from collections import Counter
@@ -24,6 +25,7 @@ ROBOTS = {
 SPOTS = [(x / 10, y / 10) for x in (-5, -4, 4, 5) for y in range(-3, 4)]
 JITTER, GRASP = 0.004, 0.03  # Metres: the camera's error, and the error that a pick forgives.
 STOPS = 4
+SLIDE, TURN = 0.06, 0.05  # The most that a base creeps between scans, in metres and radians.
 
 
 class Fault(AssertionError):
@@ -39,12 +41,19 @@ class Thing:
     type: str
     spots: dict  # By stop: where it lies, as seen from there.
     failures: int = 0
+    is_flipped: bool = False  # As the camera has it.
 
 
-def pick_pose(mission, step):
-    """The pose that the node sends with a step, which a Python `Step` lacks."""
-    moves = mission._state.current_moves()
-    return next(move.item.pose for move in moves if move.item.id == step.item)
+def upright_only(start, end):
+    """The cost for an arm that cannot reach a flipped pose."""
+    is_flipped = start.orientation[0] or end.orientation[0]
+    return math.inf if is_flipped else math.dist(start.position, end.position)
+
+
+def lattice(draw):
+    """Spots in a row or a grid, 4 to 10 cm apart. The last are used first."""
+    pitch, columns = draw.uniform(0.04, 0.1), draw.choice([1, 1, 2, 3])
+    return [(0.4 + k % columns * pitch, k // columns * pitch - 0.2) for k in range(20)][::-1]
 
 
 class Shift:
@@ -70,13 +79,22 @@ class Shift:
         # The real world.
         self.tray, self.obstructed, self.gripper, self.table = {}, set(), None, []
         self.unused_spots = [draw.sample(SPOTS, len(SPOTS)) for _ in range(STOPS + 1)]
+        self.creeps, self.flips = self.chance(0.6), self.chance(0.15)
+        self.jitter, self.grasp = (JITTER / 2, GRASP / 2) if self.creeps else (JITTER, GRASP)
+        self.turn, self.shift = 1, 0  # From the table to the base, in the complex plane.
+        if self.creeps:
+            self.unused_spots = [lattice(draw) for _ in range(STOPS + 1)]
+        if self.flips:
+            self.options["cost"] = upright_only
         # What the robot remembers.
         self.stop, self.sent, self.seen, self.done, self.skipped = -1, {}, [], set(), {}
         self.late_report, self.has_reported_a_placing, self.failed = None, False, set()
+        self.reopened = set()  # Guesses that the mission took back for a block.
         # The account.
         self.counts, self.calls = Counter(), [f"{robot} {seed}: {self.accepts} {self.options}"]
+        self.is_ambiguous = False  # Whether no scan can tell which item is which at this stop.
         for stop in range(STOPS):
-            for _ in range(draw.randint(1, 5)):
+            for _ in range(draw.randint(1, 9 if self.creeps else 5)):
                 self.put_on_table(stop)
 
     def run(self):
@@ -126,9 +144,15 @@ class Shift:
     def in_view(self):
         return [thing for thing in self.table if self.stop in thing.spots]
 
+    def position(self, thing, stop):
+        at = complex(*thing.spots[stop])
+        at = self.turn * at + self.shift if stop == self.stop else at
+        return at.real, at.imag
+
     def thing_at(self, step, things):
-        target = pick_pose(self.mission, step).position[:2]
-        return next((t for t in things if math.dist(t.spots[self.stop], target) < GRASP), None)
+        target = self.mission.items[step.item].pose.position[:2]
+        near = [t for t in things if math.dist(self.position(t, self.stop), target) < self.grasp]
+        return near[0] if near else None
 
     def scan(self, stop, forecast=False):
         things = [thing for thing in self.table if stop in thing.spots]
@@ -137,8 +161,10 @@ class Shift:
                 "id": thing.name if self.has_ids else "",
                 "type": thing.type,
                 "position": [
-                    round(x + self.random.uniform(-JITTER, JITTER), 4) for x in thing.spots[stop]
+                    round(x + self.random.uniform(-self.jitter, self.jitter), 4)
+                    for x in self.position(thing, stop)
                 ],
+                "orientation": [1, 0, 0, 0] if thing.is_flipped else [0, 0, 0, 1],
             }
             for thing in self.random.sample(things, len(things))
         ]
@@ -153,6 +179,7 @@ class Shift:
 
     def arrive(self, stop):
         self.stop, self.done = stop, set()
+        self.turn, self.shift, self.is_ambiguous = 1, 0, False
         self.skipped = {thing: item for thing, item in self.skipped.items() if stop in thing.spots}
         self.scan(stop)
         if self.late_report:
@@ -166,6 +193,9 @@ class Shift:
                 self.random.choice(self.events())()
                 self.check_losses()
             steps = self.steps_to_do()
+            if not steps and "put it back" in self.mission.plan.reason:
+                self.show_empty_hand()
+                continue
             if not steps:
                 return self.check_nothing_is_left_needlessly()
             if self.chance(0.03):  # Called away: the other steps look as if they were done.
@@ -179,11 +209,14 @@ class Shift:
     def carry_out(self, step):
         thing = self.thing_at(step, self.in_view())
         if thing is None:
+            if step.item in self.reopened:  # The operator blocked the placeholder that it is in.
+                self.counts["look-alikes"] += 1
+                return self.done.add(step.item)
             # The mission cannot know of a theft since the last scan.
             stolen = self.thing_at(step, self.seen)
             self.require(stolen and stolen.name not in self.tray.values(), "pick of an absent item")
             return self.skip(step, stolen)
-        self.require(thing not in self.skipped, "pick of a skipped item")
+        self.require(thing not in self.skipped or self.is_ambiguous, "pick of a skipped item")
         self.report(step.item, "started", step.placeholder)
         if "skipped" in self.says and self.chance(0.15):
             thing.failures += 1
@@ -230,7 +263,19 @@ class Shift:
         thing, self.gripper = self.gripper, None
         self.table.append(thing)
         self.counts["put back"] += 1
-        self.skip(step, thing)
+        if "skipped" in self.says:
+            self.skip(step, thing)
+        else:
+            self.scan(self.stop)
+
+    def show_empty_hand(self):
+        """The plan waits for an item that may be in hand: a rescan, and else a word, ends that."""
+        self.counts["waits"] += 1
+        self.rescan()
+        if "put it back" in (reason := self.mission.plan.reason) and not self.steps_to_do():
+            item = reason.split("'")[1]
+            self.call("report_step", item, "skipped")
+            self.is_ambiguous = True
 
     def skip(self, step, thing):
         self.skipped[thing] = step.item
@@ -241,13 +286,25 @@ class Shift:
     def events(self):
         events = [self.rescan, self.rescan, self.resend, self.restart, self.forecast]
         events += [self.theft, self.delivery, self.nudge, self.skip_ahead, self.obstruct]
+        events += [self.creep] * 4 * self.creeps + [self.flip] * 3 * self.flips
         return events + [self.unload, self.confirm, self.close_off, self.retry] * self.has_operator
 
     def events_in_flight(self):
         events = [self.rescan, self.restart, self.resend, self.forecast, self.delivery]
-        return events + [self.close_off] * (self.has_operator and self.says >= FAILURES)
+        events += [self.creep] * 2 * self.creeps
+        return events + [self.close_off, self.close_off, self.unload] * self.has_operator
 
-    def rescan(self):
+    def creep(self):
+        self.counts["creeps"] += 1
+        self.rescan(creeps=True)
+
+    def flip(self):
+        if things := self.in_view():
+            self.random.choice(things).is_flipped ^= True
+            self.counts["flips"] += 1
+            self.rescan()
+
+    def rescan(self, creeps=False):
         if not self.has_reported_a_placing:
             # Steps at the front whose items are gone look like placings, though a thief did them.
             for step in self.steps_to_do():
@@ -258,6 +315,15 @@ class Shift:
                 self.counts["look-alikes"] += self.gripper is None or not self.thing_at(
                     step, [self.gripper]
                 )
+        if creeps:
+            turn = cmath.rect(1, self.random.uniform(-TURN, TURN) * self.chance(0.5))
+            heading = self.random.choice([0, 1, 2, 3, self.random.uniform(0, 4)]) * math.pi / 2
+            slide = cmath.rect(self.random.uniform(0, SLIDE), heading)
+            self.turn, self.shift = turn * self.turn, turn * self.shift + slide
+            self.calls.append(f"  (the base creeps by {slide:.3f})")
+        if len(self.in_view()) == 1 and creeps:
+            self.is_ambiguous = True  # A lone item that has moved may be another.
+        self.counts["look-alikes"] += self.is_ambiguous and len(self.steps_to_do())
         self.counts["rescans"] += 1
         self.scan(self.stop)
 
@@ -286,11 +352,14 @@ class Shift:
             self.table.remove(thing)
             self.calls.append(f"  ({thing.name} is stolen)")
             self.counts["thefts"] += 1
+            self.is_ambiguous |= not self.has_ids
             if "skipped" not in self.says or self.chance(0.7):  # Else it finds out at the pick.
                 self.rescan()
 
     def delivery(self):
         if len(self.unused_spots[self.stop]) > 10:
+            if not self.has_ids:  # Else one gone and one new may look just like a slide.
+                self.rescan()
             self.put_on_table(self.stop)
             self.rescan()
 
@@ -312,10 +381,17 @@ class Shift:
             self.obstructed.add(self.random.choice(empty))
 
     def close_off(self):
-        if empty := [name for name in self.usable() if name not in self.lost()]:
-            name = self.random.choice(empty)
-            self.obstructed.add(name)
-            self.call("update_tray", blocked=[name])
+        """Any placeholder, but often the one that the arm is heading for."""
+        planned = [
+            step.placeholder for step in (*self.mission.placed[-1:], *self.steps_to_do()[:1])
+        ]
+        name = self.random.choice(planned if planned and self.chance(0.5) else list(self.accepts))
+        self.obstructed.add(name)
+        guesses = {step.item for step in self.mission.placed}
+        self.counts["blocks"] += 1
+        self.counts["look-alikes"] += name in self.tray  # Its step may get a second placeholder.
+        self.call("update_tray", blocked=[name])
+        self.reopened |= guesses - {step.item for step in self.mission.placed}
 
     def confirm(self):
         """The operator looks into the placeholders that are presumed full."""
@@ -327,6 +403,8 @@ class Shift:
 
     def unload(self):
         names = [name for name in self.accepts if self.chance(0.7)]
+        if self.gripper:  # A guess whose item is not there yet must stand.
+            names = [name for name in names if name not in self.lost()]
         self.counts["unloadings"] += 1
         self.counts["lost"] += len(self.lost().intersection(names))
         # The mission hears of these placings only after their items have left the tray.
@@ -365,13 +443,15 @@ class Shift:
         self.require(lost <= self.counts["look-alikes"], "a placeholder was lost for no reason")
 
     def check_nothing_is_left_needlessly(self):
+        if self.is_ambiguous:
+            return
         steps = self.mission.plan.steps
         spare = set(self.usable()) - self.lost() - {step.placeholder for step in steps}
         later = {step.item for step in steps if step.stop > self.stop}
         # An id that a later stop sees again may be another item's, so it cannot undo a guess.
         guessed = {step.item for step in self.mission.placed if step.stop < self.stop}
         for thing in self.in_view():
-            if thing in self.seen and thing not in self.skipped:
+            if thing in self.seen and thing not in self.skipped and not thing.is_flipped:
                 if thing.name in later | guessed:
                     continue
                 fits = any(self.takes(name, thing) for name in spare)

@@ -46,9 +46,20 @@ def test_started_step_may_end_in_a_placeholder_that_was_blocked_meanwhile():
     mission.update_tray(blocked=["p0"])
     assert pairs(mission.report_step("a", "placed", "p0").steps) == "b>p1"
     assert pairs(mission.placed) == "a>p0"
-    for outcome in ("started", "placed"):
-        with pytest.raises(ConflictError, match="'p0' is blocked"):
-            mission.report_step("b", outcome, "p0")
+    with pytest.raises(ConflictError, match="'p0' is blocked"):
+        mission.report_step("b", "started", "p0")
+    with pytest.raises(ConflictError, match="'p0' is taken"):
+        mission.report_step("b", "placed", "p0")
+
+
+@pytest.mark.parametrize("blocked", [["p0"], ["p0", "spare"]])
+def test_placing_into_a_blocked_placeholder_is_a_fact(line, blocked):
+    line.update_tray(blocked=blocked)
+    assert pairs(line.report_step("a", "placed", "p0").steps) == "b>p1 c>p2"
+    assert (line.tray["p0"].state, line.tray["p0"].item) == ("blocked", "a")
+    # It may have been the operator's word, so the guessing goes on.
+    line.add_stop(scan("c"), 0)
+    assert pairs(line.placed) == "a>p0 b>p1"
 
 
 def test_late_placing_stands_though_its_placeholder_was_blocked_since():
@@ -57,8 +68,6 @@ def test_late_placing_stands_though_its_placeholder_was_blocked_since():
     (step,) = mission.plan.steps
     mission.add_stop([])
     mission.update_tray(blocked=[step.placeholder, "spare"])
-    with pytest.raises(ConflictError, match="'spare' is blocked"):
-        mission.report_step("a", "placed", "spare")
     assert not mission.report_step("a", "placed").left_behind and mission.placed == (step,)
 
 

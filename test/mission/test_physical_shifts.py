@@ -18,5 +18,5 @@ def test_robot_comes_to_no_harm_whatever_it_reports(robot, operator, tmp_path):
     for seed in range(operator, 2 * EACH, 2):
         counts += Shift(seed, robot, tmp_path, operator).run()
     assert counts["placings"] > 3 * EACH
-    events = {"rescans", "restarts", "forecasts", "thefts", *ROBOTS[robot]}
-    assert events | ({"unloadings"} if operator else set()) <= set(counts)
+    events = {"rescans", "restarts", "forecasts", "thefts", "creeps", *ROBOTS[robot]}
+    assert events | ({"unloadings", "blocks"} if operator else set()) <= set(counts)

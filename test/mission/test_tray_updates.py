@@ -92,8 +92,43 @@ def test_step_that_may_be_under_way_keeps_its_turn_when_it_loses_its_placeholder
 
 
 def test_item_that_lost_its_step_in_flight_stops_the_plan_once_the_executor_says_so(line):
-    assert pairs(line.update_tray(blocked=["p1", "spare"]).steps) == "a>p0 c>p2"
+    assert pairs(line.update_tray(blocked=["p1", "spare"]).steps) == "a>p0"
     plan = line.report_step("b", "placeholder_blocked", "p1")
     assert (plan.steps, "put it back" in plan.reason) == ((), True)
     assert line.report_step("b", "placeholder_blocked", "p1") is plan
     assert pairs(line.report_step("b", "skipped").steps) == "a>p0 c>p2"
+
+
+@pytest.mark.parametrize(("blocked", "to_do"), [("p0", ""), ("p1", "a>p0"), ("p2", "a>p0 b>p1")])
+def test_plan_ends_before_an_item_that_may_be_in_hand_with_nowhere_to_go(line, blocked, to_do):
+    plan = line.update_tray(blocked=[blocked, "spare"])
+    assert (pairs(plan.steps), len(plan.steps) + len(left(plan))) == (to_do, 3)
+    assert pairs(line.update_tray(free=[blocked]).steps) == "a>p0 b>p1 c>p2"
+
+
+def test_steps_that_wait_behind_a_block_may_be_done_all_the_same(line):
+    line.update_tray(blocked=["p0", "spare"])
+    assert pairs(line.add_stop(scan("c"), index=0).steps) == "c>p2"
+    assert pairs(line.placed) == "b>p1"
+
+
+def test_rescan_that_shows_the_item_ends_the_wait(line):
+    line.update_tray(blocked=["p0", "spare"])
+    assert pairs(line.add_stop(scan("bc", a=1.001), index=0).steps) == "b>p1 c>p2"
+
+
+def test_item_that_a_rescan_missed_in_flight_goes_next_after_a_block(line):
+    line.add_stop(scan("bc"), index=0)
+    assert pairs(line.update_tray(blocked=["p0"]).steps) == "a>spare b>p1 c>p2"
+
+
+def test_unloading_that_cannot_free_pinned_placeholders_says_what_to_do(line, caplog):
+    assert pairs(line.update_tray(free=["p0", "p1"]).steps) == "a>p0 b>p1 c>p2"
+    assert "p0, p1" in caplog.text and "next stop" in caplog.text
+
+
+def test_unloaded_guess_that_a_forecast_still_lists_is_named(line, caplog):
+    line.add_stop(scan("bc"), index=0)
+    line.add_stop(scan("a"), forecast=True)
+    line.update_tray(free=["p0"])
+    assert "still lists them: a" in caplog.text
