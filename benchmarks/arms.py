@@ -1,6 +1,7 @@
-"""Seconds for a real arm: greedy, the plan shortest in metres, ours, and the bound."""
+"""Seconds for a real arm: greedy, the route shortest in metres, ours, and the bound."""
 
 import json
+from itertools import pairwise
 from pathlib import Path
 from statistics import mean
 from typing import Any
@@ -9,8 +10,12 @@ import numpy as np
 from common import DATA, memory, print_machine, timed, tool
 
 from jra_planner import Arm, Mission, Plan, Problem, solve, warm_up
+from jra_planner.arm.postures import matrices_of
 from jra_planner.formats import read_problems
+from jra_planner.solvers.contract import Budget
 from jra_planner.solvers.with_arm.choice import seconds_for
+from jra_planner.solvers.with_arm.graph import shortest_path
+from jra_planner.solvers.with_arm.polishing import polished
 
 CELLS = DATA / "arms"
 FROM_THE_SIDE = {"xyz": [-0.1, 0.0, 0.0], "rpy": [0.0, 0.0, 0.0]}
@@ -38,6 +43,21 @@ def live_share(cell: dict[str, Any], problem: Problem, seconds: float) -> float:
     return (began + sum(timed(mission.add_stop, stop)[0] for stop in problem.stops)) / seconds
 
 
+def seconds_at_best(arm: Arm, problem: Problem, plan: Plan) -> float:
+    """The time of a plan made without the arm, with the best postures for its route."""
+    items = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
+    tray = {placeholder.id: placeholder for placeholder in problem.placeholders}
+    poses = [e.pose for s in plan.steps for e in (items[s.stop, s.item], tray[s.placeholder])]
+    postures, home, layers = arm.postures, arm.postures.home, arm.postures.of(poses)
+    pairs = pairwise([home[None], *layers, home[None]])
+    first, *legs, last = (postures.timing.between(a, b) for a, b in pairs)
+    _, path = shortest_path(first[0], legs, last[:, 0])
+    joints = np.array([layer[k] for layer, k in zip(layers, path, strict=True)])
+    if postures.can_slide:  # Ours are polished too.
+        joints = polished(postures, (home, home), joints, matrices_of(poses), Budget())
+    return postures.timing.path([home, *joints, home])
+
+
 def measure(name: str, cell: dict[str, Any], problems: list[Problem]) -> None:
     # A new arm for each, so that every time includes the IK of the tray too.
     runs = [timed(solve, problem, arm=arm_of(cell)) for problem in problems]
@@ -46,13 +66,16 @@ def measure(name: str, cell: dict[str, Any], problems: list[Problem]) -> None:
         raise SystemExit(f"{name}: {faults} at fault")
     costs = [plan.cost for plan in plans]
     greedy = mean(solve(problem, "greedy", arm=arm).cost for problem in problems)
-    metres = mean(seconds_for(arm, problem, solve(problem)) for problem in problems)
+    shortest = [(problem, solve(problem)) for problem in problems]
+    metres = mean(seconds_for(arm, *pair) for pair in shortest)
+    best = mean(seconds_at_best(arm, *pair) for pair in shortest)
     known = cell.get("seconds", {}).get("best known")
     excess = f"{mean(p.cost / known[p.name] for p in plans) - 1:+.1%}" if known else ""
     shares = [seconds / plan.cost for seconds, plan in runs]
     live = mean(live_share(cell, p, cost) for p, cost in zip(problems[:4], costs, strict=False))
     print(
-        f"| {name} | {greedy:.1f} | {metres:.1f} | {mean(costs):.1f} "
+        f"| {name} | {greedy:.1f} | {metres:.1f} | {best:.1f} | {mean(costs):.1f} "
+        f"| {1 - mean(costs) / best:.1%} "
         f"| {mean(plan.lower_bound for plan in plans):.1f} | {excess} "
         f"| {mean(shares):.1%}, {max(shares):.1%} | {live:.1%} |",
         flush=True,
@@ -85,7 +108,10 @@ def tiago() -> tuple[dict[str, Any], list[Problem]]:
 def main() -> None:
     print_machine()
     warm_up()
-    print("| Cell | Greedy | Metres | Ours | Bound | Against the best known | Planning | Live |")
+    print(
+        "| Cell | Greedy | Metres, greedy postures | Metres, best postures | Ours | Gain | Bound "
+        "| Against the best known | Planning | Live |"
+    )
     for path in sorted(CELLS.glob("*.json")):
         measure(path.stem, *load(path))
     cell, problems = load(CELLS / "ur5-1.json")

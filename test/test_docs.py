@@ -47,11 +47,11 @@ def test_readme_command_plans_what_it_is_given():
 def test_readme_opens_with_the_gains_of_the_arm_benchmark():
     readme = PAGES[0].read_text().replace("*", "")
     section = (ROOT / "docs" / "benchmarks.md").read_text().split("## A real arm")[1]
-    row = r"^\| [^|]+ \| ([\d.]+) \| ([\d.]+) \| ([\d.]+) \|"  # Greedy, metres, ours.
+    row = r"^\| [^|]+ \|" + 4 * r" ([\d.]+) \|"  # Greedy, metres, with its best postures, ours.
     measured = re.findall(row, section.split("\n## ")[0], re.MULTILINE)
     quoted = re.findall(row, readme.split("\n## ")[0], re.MULTILINE)
     assert quoted and set(quoted) <= set(measured)
-    gains = [100 * (1 - float(ours) / float(metres)) for _, metres, ours in measured]
+    gains = [100 * (1 - float(ours) / float(best)) for *_, best, ours in measured]
     assert f"{min(gains):.0f} to {max(gains):.0f} %" in readme
 
 
