@@ -10,7 +10,7 @@ from ..model.problem import Item
 from .alignment import Alignment, Points, alignments, nearest_pairs
 from .settings import Settings, Warn
 from .state import State
-from .steps import Cause, Move, StepState
+from .steps import Cause, Left, Move, StepState
 
 CREEP = 0.15  # Metres by which one reading of a scan may move the items further than another.
 NUDGE = 0.08  # Metres that a gripper may push an item.
@@ -39,7 +39,7 @@ def identified(
         reading = _reading(state, settings, items, table)
         ids = {k: table[j].id for k, j in reading.pairs.items()}
         if reading.turn != 1 or reading.shift:
-            state = _followed(state, index, reading)
+            state = _followed(_without_spots(state, index, set(ids.values())), index, reading)
             table = [item for item in state.stops[slot] if item.id not in gone]
     if has_ids:
         return state, items, serial
@@ -135,12 +135,19 @@ def _are_renumbered(
     return len(nearest_pairs(apart, near)) == len(items)
 
 
+def _without_spots(state: State, index: int, seen: set[str]) -> State:
+    """A creep may be misread, so what is gone counts as vanished: no spot identifies it now."""
+    guesses = [move for move in state.done if move.state is StepState.PRESUMED]
+    steps = [move for move in (*guesses, *state.kept()) if move.stop == index and move.placeholder]
+    gone = [Left(move, Cause.VANISHED) for move in steps if move.item.id not in seen]
+    return state.but(left=state.leaving(gone))
+
+
 def _followed(state: State, index: int, reading: Alignment) -> State:
-    """With all that is remembered of this stop moved along. An item in hand does not move."""
+    """With all that is remembered of this stop moved along."""
 
     def moved(move: Move) -> Move:
-        stays = move.stop != index or move.state is StepState.STARTED
-        return move if stays else replace(move, item=reading.moved(move.item))
+        return replace(move, item=reading.moved(move.item)) if move.stop == index else move
 
     stops = list(state.stops)
     stops[index - state.first_open] = tuple(map(reading.moved, stops[index - state.first_open]))
@@ -175,8 +182,11 @@ def _returned(
     apart = _distances(new, old)
     # What lies on the spot of a placed item is a new one, unless the scan is a plain copy.
     apart[(apart > 0) & [item.id in gone for item in old]] = math.inf
-    if missing:  # A neighbour that has slid there must not take a guess back.
-        guesses = {move.item.id for move in state.done if move.state is StepState.PRESUMED}
+    # Neither a neighbour that has slid there, nor a spot that is in doubt, takes a guess back.
+    guesses = {move.item.id for move in state.done if move.state is StepState.PRESUMED}
+    spotless = guesses.intersection([entry.item_id for entry in state.left])
+    apart[:, [item.id in spotless for item in old]] = math.inf
+    if missing:
         may_have_slid = _distances(new, missing).min(axis=1) <= CREEP
         apart[np.outer(may_have_slid, [item.id in guesses for item in old])] = math.inf
     return {rows[k]: old[j].id for k, j in nearest_pairs(apart, near).items()}
@@ -194,7 +204,7 @@ def _nudged(
     others = [other for other in missing if other is not item]
     apart = _distances([items[k] for k in rows], [item, *others])
     k = int(apart[:, 0].argmin())
-    if apart[k, 0] <= NUDGE and (apart[k, 1:] > CREEP).all():
+    if item in missing and apart[k, 0] <= NUDGE and (apart[k, 1:] > CREEP).all():
         warn(
             f"A new item lies {apart[k, 0]:.2f} m from the spot of the started '{item.id}', and is "
             "taken to be that one. If it is another, rescan after the placing."

@@ -157,7 +157,7 @@ def block(state: State, item: str, placeholder: str) -> State:
     if lifted is not None:
         state = state.but(
             done=tuple([move for move in state.done if move is not lifted]),
-            left=tuple([entry for entry in state.left if entry.move is not lifted]),
+            left=tuple([entry for entry in state.left if entry.item_id != lifted.item.id]),
             moves=tuple(
                 [m for m in state.moves if m.placeholder != placeholder and m.item.id != item]
             ),

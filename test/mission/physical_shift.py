@@ -240,6 +240,7 @@ class Shift:
 
     def fail(self, step, thing):
         self.failed.add(thing)
+        self.is_ambiguous |= not self.has_ids and self.says == FAILURES
         self.report(step.item, "pick_failed")
         if self.says == FAILURES and self.chance(0.3):  # It goes on without another word.
             self.done.add(step.item)
@@ -347,7 +348,8 @@ class Shift:
         self.scan(self.stop + 1, forecast=True)
 
     def theft(self):
-        if things := self.in_view():
+        # An item that is stolen while the plan waits for it looks just like one in hand.
+        if (things := self.in_view()) and "put it back" not in self.mission.plan.reason:
             thing = self.random.choice(things)
             self.table.remove(thing)
             self.calls.append(f"  ({thing.name} is stolen)")
@@ -373,7 +375,8 @@ class Shift:
     def skip_ahead(self):
         if "skipped" in self.says and (steps := self.steps_to_do()):
             step = self.random.choice(steps)
-            self.skip(step, self.thing_at(step, self.seen))
+            if thing := self.thing_at(step, self.seen):
+                self.skip(step, thing)
 
     def obstruct(self):
         """Unannounced: the robot finds out with an item in its hand."""
@@ -391,7 +394,9 @@ class Shift:
         self.counts["blocks"] += 1
         self.counts["look-alikes"] += name in self.tray  # Its step may get a second placeholder.
         self.call("update_tray", blocked=[name])
-        self.reopened |= guesses - {step.item for step in self.mission.placed}
+        reopened = guesses - {step.item for step in self.mission.placed}
+        self.reopened |= reopened
+        self.counts["look-alikes"] += len(reopened)
 
     def confirm(self):
         """The operator looks into the placeholders that are presumed full."""
@@ -408,14 +413,16 @@ class Shift:
         self.counts["unloadings"] += 1
         self.counts["lost"] += len(self.lost().intersection(names))
         # The mission hears of these placings only after their items have left the tray.
-        unheard = [s.placeholder for s in self.mission.plan.steps if s.item in self.done]
-        self.counts["look-alikes"] += sum(name in self.tray for name in unheard if name in names)
+        unheard = set(self.tray) - {step.placeholder for step in self.mission.placed}
+        self.counts["look-alikes"] += len(unheard.intersection(names))
         self.seen = [t for t in self.seen if t.name not in map(self.tray.get, names)]
         self.tray = {name: thing for name, thing in self.tray.items() if name not in names}
         self.obstructed.difference_update(names)
         self.call("update_tray", free=names)
 
     def retry(self):
+        if self.is_ambiguous:  # The skipped item may have another id by now.
+            return
         if things := [t for t in self.skipped if t in self.in_view() and t in self.seen]:
             self.counts["retries"] += 1
             self.call("report_step", self.skipped.pop(self.random.choice(things)), "retry")

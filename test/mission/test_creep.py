@@ -79,3 +79,12 @@ def test_nudged_started_item_without_an_id_leaves_no_silent_phantom(spot, steps,
     mission.add_stop(scan_without_ids(spot), 0)
     assert len(mission.report_step("s0-i0", "placed").steps) == steps
     assert "started 's0-i0'" in caplog.text
+
+
+@pytest.mark.parametrize(("slide", "presumed"), [(0, 0), (0.035, 1)])
+def test_spot_takes_a_guess_back_only_if_the_base_stood_still(slide, presumed):
+    mission = line_mission()
+    mission.add_stop(scan_without_ids(1, 3, 5))
+    mission.add_stop(scan_without_ids(3 + slide, 5 + slide), 0)
+    mission.add_stop(scan_without_ids(1 + slide, 3 + slide, 5 + slide), 0)
+    assert len(mission.placed) == presumed
