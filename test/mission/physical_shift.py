@@ -199,7 +199,8 @@ class Shift:
             if not steps:
                 return self.check_nothing_is_left_needlessly()
             if self.chance(0.03):  # Called away: the other steps look as if they were done.
-                self.counts["look-alikes"] += len(steps)
+                waiting = [e for e in self.mission.plan.left_behind if "it waits" in e.reason]
+                self.counts["look-alikes"] += len(steps) + len(waiting)
                 return None
             self.carry_out(steps[0])
             if self.late_report:
