@@ -75,7 +75,7 @@ class Arm:
 
 
 def goals(planner: PlannerClient, step: Step) -> tuple[Goal, Goal]:
-    """Where to pick and to place. Ask once the step is started, since that fixes its joints."""
+    """Where to pick and to place. Ask once the step is started, since that pins its placeholder."""
     try:
         plan = planner.get_arm_plan()
     except ConflictError:  # The node has no arm.

@@ -1,4 +1,4 @@
-"""Shortest pick-place sequences for a mobile manipulator, proven optimal."""
+"""Shortest pick-place sequences for a mobile manipulator."""
 
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING, Any

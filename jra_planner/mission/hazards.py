@@ -64,9 +64,11 @@ def warn_of_leaps(before: Sequence[Move], items: Sequence[Item], arm: Arm, warn:
             continue
         if len(move.pick_joints) != len(arm.home):
             continue
-        if not (joints := arm.postures.nearest(pose, move.pick_joints)):
+        if not (joints := arm.postures.nearest(arm.postures.item_pose(pose), move.pick_joints)):
             warn(f"The started '{move.item.id}' is now out of reach, and keeps its old joints.")
-        elif (leaps := np.abs(np.subtract(joints, move.pick_joints))).max() > LEAP:
+        elif (
+            leaps := np.abs(arm.postures.timing.short_way(np.subtract(joints, move.pick_joints)))
+        ).max() > LEAP:
             warn(
                 f"The started '{move.item.id}' has moved, and its pick's joint "
                 f"'{arm.joint_names[leaps.argmax()]}' changes by {leaps.max():.2f}. "
