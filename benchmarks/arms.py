@@ -10,12 +10,12 @@ import numpy as np
 from common import DATA, memory, print_machine, timed, tool
 
 from jra_planner import Arm, Mission, Plan, Problem, solve, warm_up
-from jra_planner.arm.postures import matrices_of
+from jra_planner.arm.postures.postures import matrices_of
 from jra_planner.formats import read_problems
+from jra_planner.planning.postures.graph import shortest_path
+from jra_planner.planning.postures.polishing import polished
+from jra_planner.planning.postures.pricing import seconds_for
 from jra_planner.solvers.contract import Budget
-from jra_planner.solvers.with_arm.choice import seconds_for
-from jra_planner.solvers.with_arm.graph import shortest_path
-from jra_planner.solvers.with_arm.polishing import polished
 
 CELLS = DATA / "arms"
 FROM_THE_SIDE = {"xyz": [-0.1, 0.0, 0.0], "rpy": [0.0, 0.0, 0.0]}

@@ -15,8 +15,8 @@ from jra_planner import msg, srv, warm_up
 from jra_planner._runtime.processes import start_python
 from jra_planner._runtime.share import SAMPLES
 from jra_planner.formats import read_problems
+from jra_planner.ros.client.process import NodeProcess, stay_on_localhost
 from jra_planner.ros.conversions import item_to
-from jra_planner.ros.process import NodeProcess, stay_on_localhost
 
 EMPTY_SERVER = """
 import rclpy, std_srvs.srv

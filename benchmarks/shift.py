@@ -16,8 +16,8 @@ from common import memory, print_machine, timed
 
 from jra_planner import PlannerError, srv
 from jra_planner.ros import PlannerClient
-from jra_planner.ros.connection import Connection
-from jra_planner.ros.process import NodeProcess, stay_on_localhost
+from jra_planner.ros.client.connection import Connection
+from jra_planner.ros.client.process import NodeProcess, stay_on_localhost
 
 
 def points(rng: random.Random, count: int) -> list[tuple[float, float]]:

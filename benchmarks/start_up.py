@@ -12,7 +12,7 @@ from statistics import median
 from common import cases, print_machine, timed
 
 from jra_planner._runtime.processes import start_python
-from jra_planner.ros.process import NodeProcess, stay_on_localhost
+from jra_planner.ros.client.process import NodeProcess, stay_on_localhost
 
 RUNS = 5
 SOLVE = """

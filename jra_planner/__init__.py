@@ -21,19 +21,20 @@ from .mission.simulation import simulate
 from .model.plan import LeftBehind, Plan, Step
 from .model.pose import Pose
 from .model.problem import Item, Placeholder, Problem
+from .planning.solve import solve
+from .planning.warm_up import warm_up
 from .plots import plot
 from .ros.bootstrap import import_hook as _import_hook
-from .solve import solve, warm_up
 
 # The readers load on first use, since most programs read no file.
 _READERS = {
-    "Config": ".configuration",
-    "read_config": ".configuration",
+    "Config": ".config.reading",
+    "read_config": ".config.reading",
     "read_problems": ".formats",
 }
 
 if TYPE_CHECKING:
-    from .configuration import Config, read_config
+    from .config.reading import Config, read_config
     from .formats import read_problems
 
     msg: Any  # Generated from msg/ and srv/.

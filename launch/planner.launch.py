@@ -11,11 +11,11 @@ from launch.logging import launch_config
 from launch_ros.actions import Node
 from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 
+from jra_planner.config.files import NODE, values_for
+from jra_planner.config.parameter_files import Sections
+from jra_planner.config.tray_source import LAUNCH_SECTION
 from jra_planner.errors import InputError
-from jra_planner.formats.config import NODE, values_for
 from jra_planner.formats.context import Context
-from jra_planner.formats.parameter_files import Sections
-from jra_planner.formats.tray_source import LAUNCH_SECTION
 from launch import LaunchContext, LaunchDescription
 
 FLAGS = dict.fromkeys(("true", "1", "yes", "on"), True)

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, Phase, settings
 
 import jra_planner
 from jra_planner.cli import main
-from jra_planner.solvers.kernels import loading
+from jra_planner.solvers.compiler import loading
 
 BENCHMARKS = Path(__file__).resolve().parents[1] / "benchmarks"
 

@@ -16,7 +16,7 @@ from reference import random_problem, route_cost
 
 import jra_planner
 from jra_planner import Problem, solve
-from jra_planner.formats import parameters
+from jra_planner.config import parameters
 from jra_planner.solvers import SOLVERS
 
 ROOT = Path(__file__).resolve().parents[1]

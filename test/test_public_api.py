@@ -10,8 +10,8 @@ import pytest
 
 import jra_planner
 from jra_planner import InputError, errors, read_config, read_problems, solve
-from jra_planner.formats import parameters
-from jra_planner.model.arm_parameters import OBSTACLE_PARAMETERS
+from jra_planner.config import parameters
+from jra_planner.config.arm_parameters import OBSTACLE_PARAMETERS
 from jra_planner.model.tray import PLACEHOLDER_PARAMETERS
 from jra_planner.solvers import SOLVERS
 

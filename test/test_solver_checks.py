@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from jra_planner import Mission, Problem, SolverError, solve
-from jra_planner.costs import Route
 from jra_planner.solvers import load_solver, shaking
 from jra_planner.solvers.contract import Result
+from jra_planner.solvers.legs import Route
 
 # On a line: start, a, p0, b, p1, c, p2, goal. Taken in that order, they cost 7.
 TRAY = [{"position": [2, 0]}, {"position": [4, 0]}, {"position": [6, 0], "accepts": ["can"]}]

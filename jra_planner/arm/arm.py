@@ -13,11 +13,11 @@ from ..errors import InputError
 from ..model import fields
 from . import values
 from .chain import Array
-from .postures import Postures
+from .postures.postures import Postures
 
 if TYPE_CHECKING:
     from .collisions import Collisions
-    from .joint_limits import Limits
+    from .description.joint_limits import Limits
 
 SYMMETRY = 36
 _FROM_ABOVE = {"rpy": (math.pi, 0.0, 0.0)}
@@ -82,9 +82,9 @@ class Arm:
     ) -> None:
         # Imported here, so that programs with no arm do not wait for XML and YAML.
         from .collisions import Collisions, read_obstacles
-        from .description import Description
-        from .joint_limits import read_limits
-        from .robot_xml import read_xacro_args
+        from .description.description import Description
+        from .description.joint_limits import read_limits
+        from .description.robot_xml import read_xacro_args
 
         symmetry = fields.at("arm.symmetry", _symmetry, symmetry)
         upright = fields.at("arm.upright", values.boolean, upright)

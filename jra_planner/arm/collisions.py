@@ -12,10 +12,10 @@ from ..errors import InputError
 from ..model import fields, limits
 from . import values
 from .chain import Array
-from .description import Description, import_pinocchio
-from .robot_xml import read_robot
+from .description.description import Description, import_pinocchio
+from .description.robot_xml import read_robot
+from .description.urdf import MOVING, child_of, origin_of
 from .shapes import import_coal, read_shape
-from .urdf import MOVING, child_of, origin_of
 
 OBSTACLES = 200
 SHAPES = 500  # Of the robot.

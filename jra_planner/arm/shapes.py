@@ -10,9 +10,9 @@ import numpy as np
 
 from ..errors import InputError
 from ..model import fields
-from .files import find_file, read_file
-from .robot_xml import INSTALL
-from .urdf import numbers
+from .description.files import find_file, read_file
+from .description.robot_xml import INSTALL
+from .description.urdf import numbers
 
 MESH_BYTES = 64 * 2**20
 _PRIMITIVES = {  # Their attributes, in the order that Coal takes them.

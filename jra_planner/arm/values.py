@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..model import fields, slips
+from ..model import fields, plausibility
 from .chain import Array
 
 LARGEST = 1e6  # Of any length, angle or rate; and 1 / LARGEST is the least rate.
@@ -66,7 +66,7 @@ def placement(given: Mapping[str, Any]) -> Array:
 def typed_placement(given: Mapping[str, Any]) -> Array:
     """`placement` for what a user typed, where over a full turn can only be a slip."""
     matrix = placement(given)
-    if abs(angle := max(given.get("rpy", (0,)), key=abs)) > slips.FULL_TURN:
+    if abs(angle := max(given.get("rpy", (0,)), key=abs)) > plausibility.FULL_TURN:
         raise InputError(
             f"rpy has {angle:g}, which is over a full turn. Give radians, not degrees."
         )

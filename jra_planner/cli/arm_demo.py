@@ -3,11 +3,11 @@
 from statistics import mean
 
 from .._runtime.share import ARM_SAMPLES, share_folder
-from ..configuration import Configuration
+from ..config.reading import Configuration
 from ..errors import SolverError
 from ..formats import read_problems
 from ..formats.context import Context
-from ..solve import solve
+from ..planning.solve import solve
 from .options import tell
 
 ROW = "{:<11} {:>5} {:>9} {:>10} {:>11} {:>10} {:>13} {:>10}"
@@ -15,9 +15,9 @@ COLUMNS = "mission", "items", "ours [s]", "bound [s]", "greedy [s]", "saved [s]"
 
 
 def show_savings() -> int:
+    from ..planning.postures.pricing import seconds_for
     from ..ros import PlannerClient
-    from ..ros.process import NodeProcess
-    from ..solvers.with_arm.choice import seconds_for
+    from ..ros.client.process import NodeProcess
 
     path = share_folder() / "config" / "sample_arm.yaml"
     # Before the node starts, so that a missing extra is said once, and plainly.

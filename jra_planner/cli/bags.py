@@ -4,8 +4,8 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..formats.bags import TOPIC, read_stops, write_bag
-from ..formats.config import full_name
+from ..config.files import full_name
+from ..formats.bags.bags import TOPIC, read_stops, write_bag
 from ..model import fields
 from ..ros.bootstrap.interfaces import ensure
 from .options import add_command, add_file, configuration_of, not_negative, problems_of, tell
@@ -41,7 +41,7 @@ def write(options: argparse.Namespace) -> int:
 def play(options: argparse.Namespace) -> int:
     stops = fields.at(str(options.bag), read_stops, options.bag, tell)
     ensure()
-    from ..ros.replay import replay
+    from ..ros.client.replay import replay
 
     replay(stops, options.node, options.rate, options.timeout)
     tell(f"Played {len(stops)} stops.")

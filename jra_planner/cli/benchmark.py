@@ -9,12 +9,11 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ..costs import sightings_of
 from ..errors import InputError, SolverError, SolverUnavailableError
 from ..model.plan import Plan
-from ..model.problem import Problem
-from ..solve import solve
-from ..solvers.kernels import loading
+from ..model.problem import Problem, sightings_of
+from ..planning.solve import solve
+from ..solvers.compiler import loading
 from .options import (
     add_command,
     add_file,

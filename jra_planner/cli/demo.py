@@ -10,16 +10,17 @@ from statistics import mean
 from typing import TYPE_CHECKING, Any
 
 from .._runtime.share import SAMPLES
-from ..formats import bags, read_problems
+from ..formats import read_problems
+from ..formats.bags import bags
 from ..model.problem import Item, Problem
+from ..planning.solve import solve
 from ..ros.bootstrap.interfaces import ensure
-from ..solve import solve
-from ..solvers.kernels import loading
+from ..solvers.compiler import loading
 from .arm_demo import show_savings
 from .options import add_command, tell
 
 if TYPE_CHECKING:
-    from ..ros.client import PlannerClient
+    from ..ros.client.client import PlannerClient
 
 NUDGE = 0.005  # Metres that a failed pick moves its item.
 ROW = "{:<10} {:>5} {:>12} {:>8} {:>10} {:>10} {:>10}"
@@ -38,7 +39,7 @@ def add_commands(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     ensure()
-    from ..ros.process import NodeProcess, stay_on_localhost
+    from ..ros.client.process import NodeProcess, stay_on_localhost
 
     stay_on_localhost()
     loading.finish(tell)  # The demo shows solve times.
@@ -153,7 +154,7 @@ def print_row(
 
 
 def stops_to_send(problems: Sequence[Problem]) -> list[Any]:
-    from ..ros.replay import forecasts
+    from ..ros.client.replay import forecasts
 
     if not bags.available():
         return [stop for problem in problems for stop in forecasts(problem)]
@@ -167,7 +168,7 @@ def replayed_plans(planner: str, problems: Sequence[Problem]) -> Iterator[Any]:
     from jra_planner import msg
 
     from ..ros import qos
-    from ..ros.connection import Connection
+    from ..ros.client.connection import Connection
 
     stops = iter(stops_to_send(problems))
     plans: dict[tuple[str, int], Any] = {}

@@ -14,6 +14,6 @@ def add_commands(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..ros.main import main
+    from ..ros.planner.main import main
 
     return main(options.ros_arguments)

@@ -9,16 +9,16 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..configuration import Configuration
+from ..config.reading import Configuration
 from ..errors import InputError
 from ..formats.context import Context
 from ..formats.files import read_file, read_piped
 from ..model import fields
 from ..model.pose import Pose
 from ..model.problem import Problem
-from ..solve import load_fully
+from ..planning.warm_up import load_fully
 from ..solvers import SOLVERS
-from ..solvers.kernels import loading
+from ..solvers.compiler import loading
 
 Run = Callable[[argparse.Namespace], int]
 _PIPED = Path("stdin")  # Known by identity. Its name serves for the files that a command writes.

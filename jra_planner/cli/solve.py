@@ -8,12 +8,13 @@ from contextlib import contextmanager
 from threading import Event
 from typing import Any
 
-from ..configuration import Configuration
+from ..config.reading import Configuration
 from ..errors import SolverError
 from ..mission.simulation import simulate
 from ..model.plan import Plan
 from ..model.problem import Problem
-from ..solve import solve_within
+from ..planning.cost_models import pick_model
+from ..planning.solve import solve_within
 from ..solvers.contract import Budget
 from .options import (
     add_command,
@@ -94,11 +95,11 @@ def catching_interrupt() -> Iterator[Event]:
 
 
 def solve_visibly(problem: Problem, config: Configuration, cancel: Event | None = None) -> Plan:
-    cost, arm = config.cost, config.arm  # Loaded before the time limit starts.
+    model = pick_model(config.cost, config.arm)  # Loaded before the time limit starts.
     with SolveProgress(problem.name) as progress:
         try:
             return solve_within(
-                problem, config.solver, Budget(config.time_limit, cancel, progress), cost, arm
+                problem, model, config.solver, Budget(config.time_limit, cancel, progress)
             )
         except SolverError as error:
             raise SolverError(f"{problem.name}: {error}" if problem.name else error) from error

@@ -27,7 +27,7 @@ def add_commands(commands: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     ensure()
-    from ..ros.observer import Observer
+    from ..ros.client.observer import Observer
     from .status_text import status_text
 
     with Observer(options.node, options.timeout) as observer:

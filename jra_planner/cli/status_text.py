@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
+from ..ros.client.observer import Snapshot
 from ..ros.conversions import status_name
-from ..ros.observer import Snapshot
 
 # In the order of PlaceholderState's constants.
 MARKS = {".": "free", "o": "planned", "?": "presumed", "#": "full", "x": "blocked"}

@@ -4,12 +4,12 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from ..config.files import read_config
 from ..errors import InputError
 from ..model import fields
 from ..model.pose import Pose
 from ..model.problem import Problem
 from ..model.tray import Tray
-from .config import read_config
 from .context import Context
 from .files import read_file
 from .python_callers import python_contexts

@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import InputError
-from ..model import fields, slips
+from ..model import fields, plausibility
 from ..model.problem import Problem
-from . import documents, echoes, headers, pickles, recordings, tables
-from .bag_files import is_bag
+from .bags import recordings
+from .bags.files import is_bag
 from .context import Context
+from .csv import headers, tables
+from .documents import documents, echoes
+from .pickles import datasets
 from .text import decode, read_bytes, read_stream
 
 
@@ -36,7 +39,7 @@ def _checked(name: str, context: Context, read: Callable[[], list[Problem]]) -> 
             raise InputError("there is no problem in this file")
     except InputError as error:
         raise type(error)(fields.printable(f"{name}: {error}")) from None
-    for doubt in slips.doubts_about_problems(problems):
+    for doubt in plausibility.doubts_about_problems(problems):
         context.warn(doubt)
     return problems
 
@@ -54,8 +57,8 @@ def _without_collection() -> Iterator[None]:
 
 
 def _read(content: bytes, context: Context) -> list[Problem]:
-    if pickles.is_pickle(content):
-        return pickles.read_samples(content, context)
+    if datasets.is_pickle(content):
+        return datasets.read_samples(content, context)
     text = decode(content, context)
     if not documents.opens_with_json_comment(text) and (header := headers.find_header(text)):
         return tables.read_table(text, header, context)

@@ -4,17 +4,17 @@ import time
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Any
 
 from ..errors import JournalError, describe
+from ..solvers.compiler.loading import is_compiled
 from ..solvers.contract import Budget
-from ..solvers.kernels.loading import is_compiled
-from .journal import Journal
-from .replan import replan, stopgap
+from .journal.journal import Journal
+from .replanning.replan import replan, stopgap
 from .settings import Settings
-from .state import Standing, State
+from .state import PlanFreshness, State
 
 PATIENCE = 0.05  # Seconds that a change waits for its plan before it is stored without one.
 RETRY_AFTER = 1.0  # Seconds between attempts at a replan that fails.
@@ -69,13 +69,13 @@ class Driver:
 
     def start(self) -> None:
         """Make the first plan, or check the one that was resumed."""
-        state, metric = self.state, self.settings.metric
-        if state.standing is Standing.STOPGAP:
+        state, metric = self.state, self.settings.model.fingerprint
+        if state.freshness is PlanFreshness.STOPGAP:
             self._commit(state.revised(), is_fact=True)
-        elif state.standing is not Standing.CURRENT:
-            self._commit(state.but(standing=Standing.OUTDATED), is_fact=True)
+        elif state.freshness is not PlanFreshness.CURRENT:
+            self._commit(replace(state, freshness=PlanFreshness.OUTDATED), is_fact=True)
         elif not metric or metric != state.metric:
-            self._commit(state.but(standing=Standing.UNCHECKED), is_fact=True)
+            self._commit(replace(state, freshness=PlanFreshness.UNCHECKED), is_fact=True)
 
     def apply(self, event: Callable[..., State], *arguments: Any, is_fact: bool = False) -> Change:
         """If this raises, nothing has changed.
@@ -112,7 +112,7 @@ class Driver:
 
     def retry_if_due(self) -> None:
         is_due = self._job is None and time.monotonic() >= self._retry_at
-        if self.state.standing is Standing.STOPGAP and is_due:
+        if self.state.freshness is PlanFreshness.STOPGAP and is_due:
             self._follow(self._submit(self.state.revised()))
 
     def close(self) -> None:
@@ -150,11 +150,13 @@ class Driver:
         if last is not None and last.undo is not None:
             self._take_back(last, last.undo, error)
             return
-        if self.state.standing is not Standing.STOPGAP:
+        if self.state.freshness is not PlanFreshness.STOPGAP:
             try:
                 self._store(stopgap(self.state, describe(error)))
             except JournalError:  # A restart would know nothing of new pins, so make none.
-                self.state = stopgap(self.state.but(moves=self.state.kept()), describe(error))
+                self.state = stopgap(
+                    replace(self.state, open_steps=self.state.kept()), describe(error)
+                )
         self._note(error)
 
     def _take_back(self, change: Change, state: State, error: Exception) -> None:
@@ -186,7 +188,7 @@ class Driver:
         if self._journal is not None:
             self._journal.write(state)
         self.state = state
-        if state.standing is Standing.CURRENT:
+        if state.freshness is PlanFreshness.CURRENT:
             self.failure = None
 
     def _submit(self, state: State) -> _Job:
@@ -206,7 +208,7 @@ class Driver:
 
 def _is_quick(state: State, settings: Settings) -> bool:
     """Decided before the solve, so that no work is begun here and then thrown away."""
-    if settings.solver != "auto" or settings.cost is not None or settings.arm is not None:
+    if settings.solver != "auto" or not settings.model.is_instant:
         return False
     if not is_compiled.is_set():
         return False

@@ -6,14 +6,15 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ..arm.arm import Arm
-from ..costs import CostFunction
 from ..model.plan import Plan, Step
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder
-from ..solve import load_fully
-from . import messages, reports, stops, tray_updates
+from ..planning.cost_models import pick_model
+from ..planning.cost_models.function import CostFunction
+from ..planning.warm_up import load_fully
 from .driver import Driver
-from .journal import Journal
+from .events import messages, reports, stops, tray_updates
+from .journal.journal import Journal
 from .settings import MATCH_DISTANCE, Settings
 from .state import PlaceholderState, State, new_state
 
@@ -62,7 +63,9 @@ class Mission:
         match_distance: float = MATCH_DISTANCE,
         arm: Arm | None = None,
     ) -> None:
-        settings = Settings(solver, time_limit, cost, unreported_steps, match_distance, arm=arm)
+        settings = Settings(
+            solver, time_limit, pick_model(cost, arm), unreported_steps, match_distance
+        )
         state = new_state(placeholders, start, goal, mission_id, expected_items)
         if time_limit is not None:
             load_fully(solver)
@@ -87,7 +90,7 @@ class Mission:
     @property
     def placed(self) -> tuple[Step, ...]:
         """The steps whose items are in the tray or presumed to be, in order."""
-        return tuple(move.to_step() for move in self._state.done)
+        return tuple(step.to_step() for step in self._state.done)
 
     @property
     def tray(self) -> dict[str, PlaceholderState]:
@@ -98,7 +101,7 @@ class Mission:
     def items(self) -> dict[str, Item]:
         """By id: each item that has a step, to do or in `placed`, as last seen from its stop."""
         state = self._state
-        return {move.item.id: move.item for move in (*state.done, *state.current_moves())}
+        return {step.item.id: step.item for step in (*state.done, *state.current_steps())}
 
     def add_stop(
         self, items: Sequence[Item | dict[str, Any]], index: int = -1, forecast: bool = False

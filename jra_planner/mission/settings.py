@@ -1,20 +1,15 @@
 """How a mission is planned. Unlike its state, this may differ from one run to the next."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, field
 
-from ..arm.arm import Arm
-from ..costs import CostFunction
-from ..errors import InputError, SolverError
+from ..errors import InputError
 from ..model.fields import amount, at, unknown
-from ..solve import check_arm
+from ..planning.cost_model import CostModel
+from ..planning.cost_models.metres import Metres
+from ..planning.flow import Warn
 from ..solvers import SOLVERS
 from ..solvers.contract import check_time_limit
-from .state import DISTANCE
 
-T = TypeVar("T")
-Warn = Callable[[str], None]
 UNREPORTED_STEPS = ("placed", "missed")
 MATCH_DISTANCE = 0.02
 
@@ -23,12 +18,11 @@ MATCH_DISTANCE = 0.02
 class Settings:
     solver: str = "auto"
     time_limit: float | None = None
-    cost: CostFunction | None = None
+    model: CostModel = field(default_factory=Metres)
     unreported_steps: str = "placed"
     match_distance: float = MATCH_DISTANCE
     # If set, a solver that refuses is replaced by `auto`, and this is told why.
     on_fallback: Warn | None = None
-    arm: Arm | None = None
 
     def __post_init__(self) -> None:
         check_time_limit(self.time_limit)
@@ -37,22 +31,3 @@ class Settings:
         if self.unreported_steps not in UNREPORTED_STEPS:
             raise InputError(unknown("unreported_steps", self.unreported_steps, UNREPORTED_STEPS))
         at("match_distance", amount, self.match_distance)
-        if self.arm is not None:
-            check_arm(self.arm, self.cost)
-
-    @property
-    def metric(self) -> str:
-        """Names the costs, for a later run to compare. Nothing names a function's behaviour."""
-        if self.arm is not None:
-            return self.arm.fingerprint
-        return DISTANCE if self.cost is None else ""
-
-    def with_fallback(self, attempt: Callable[[str], T]) -> T:
-        """Call `attempt` with the name of the solver."""
-        try:
-            return attempt(self.solver)
-        except SolverError as error:
-            if self.on_fallback is None or self.solver == "auto":
-                raise
-            self.on_fallback(f"Falling back to the solver 'auto': {error}")
-            return attempt("auto")

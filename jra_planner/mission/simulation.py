@@ -1,13 +1,15 @@
 """Drives a mission through a problem as a live robot would, learning each stop on arrival."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 from ..arm.arm import Arm
-from ..costs import CostFunction, leg_cost
 from ..model.plan import Plan
 from ..model.problem import Problem, check_problem
-from ..solve import solve, status_of
+from ..planning.cost_model import Waypoint
+from ..planning.cost_models import pick_model
+from ..planning.cost_models.function import CostFunction
+from ..planning.flow import status_of
+from ..planning.solve import solve
 from .mission import Mission
 
 
@@ -49,26 +51,22 @@ def simulate(
         cost=cost,
         arm=arm,
     )
-    path, seconds = [problem.start], 0.0
-    tray = {placeholder.id: placeholder.pose for placeholder in problem.placeholders}
+    seconds = 0.0
     for stop in problem.stops:
         done = {step.item for step in mission.placed + mission.plan.steps}
-        table = {item.id: item for item in stop if item.id not in done}
-        plan = mission.add_stop(list(table.values()))
-        seconds += plan.solve_time
-        path += [
-            pose for step in plan.steps for pose in (table[step.item].pose, tray[step.placeholder])
-        ]
+        seconds += mission.add_stop([item for item in stop if item.id not in done]).solve_time
 
     hindsight, plan = solve(problem, "auto", time_limit, cost, arm=arm), mission.plan
     if hindsight.status == "infeasible":
         return hindsight
     steps = mission.placed + plan.steps
-    if arm is not None:
-        joints = [j for step in steps for j in (step.pick_joints, step.place_joints)]
-        total = arm.postures.timing.path([arm.home, *joints, arm.home])
-    else:
-        total = sum(leg_cost(a, b, cost) for a, b in pairwise([*path, problem.goal]))
+    items = {(k, item.id): item.pose for k, stop in enumerate(problem.stops) for item in stop}
+    tray = {placeholder.id: placeholder.pose for placeholder in problem.placeholders}
+    path = [Waypoint(problem.start)]
+    for step in steps:
+        path.append(Waypoint(items[step.stop, step.item], step.pick_joints))
+        path.append(Waypoint(tray[step.placeholder], step.place_joints))
+    total = pick_model(cost, arm).cost_of([*path, Waypoint(problem.goal)])
     driven = replace(
         plan,
         name=problem.name,
@@ -80,6 +78,7 @@ def simulate(
     if plan.left_behind:
         reason = "earlier stops took placeholders that later items needed"
         return replace(driven, status="partial", lower_bound=None, reason=reason)
+    # A mission's postures may be others than those over which that bound holds.
     bound = min(total, hindsight.lower_bound or 0.0)
     status = status_of(solver, total, bound)
     return replace(driven, status=status, lower_bound=bound, reason=hindsight.reason)

@@ -2,25 +2,25 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from itertools import takewhile
 from typing import Any, Literal
 
-from ..costs import Sighting
 from ..errors import UnknownIdError
 from ..model import fields
 from ..model.plan import Joints, LeftBehind, Plan
 from ..model.pose import Pose
-from ..model.problem import Item, Placeholder, read_placeholders
-from .steps import Cause, Left, Move, StepState
+from ..model.problem import Item, Placeholder, Sighting, read_placeholders
+from ..planning.cost_model import Waypoint
+from ..planning.cost_models.metres import Metres
+from .steps import Cause, LeftItem, MissionStep, StepState
 
 # A mission of any length stays small: it keeps this many closed stops and items left behind.
 HISTORY = 500
-DISTANCE = "distance"
 
 
-class Standing(Enum):
+class PlanFreshness(Enum):
     """How the stored plan relates to the rest of the state."""
 
     CURRENT = "current"
@@ -66,11 +66,11 @@ class State:
     closed: tuple[str, ...] = ()  # Fingerprints of the latest closed stops.
 
     # Open steps, in the order in which the arm meets them. None leads to an unusable placeholder.
-    moves: tuple[Move, ...] = ()
-    done: tuple[Move, ...] = ()  # Presumed or placed, and not unloaded since.
-    left: tuple[Left, ...] = ()
+    open_steps: tuple[MissionStep, ...] = ()
+    done: tuple[MissionStep, ...] = ()  # Presumed or placed, and not unloaded since.
+    left: tuple[LeftItem, ...] = ()
     failed: tuple[str, ...] = ()  # Items whose last report was a failed pick.
-    heard: tuple[str, ...] = ()  # Which of "started" and "placed" this executor has reported.
+    reported_outcomes: tuple[str, ...] = ()  # Of "started" and "placed", by this executor.
 
     # The revision that the last rescan made: no pin was done then. A journal does without it.
     rescanned_at: int = field(default=-1, compare=False)
@@ -81,9 +81,9 @@ class State:
     doubtful: tuple[str, ...] = ()  # Presumed full, with no known item.
 
     plan: Plan | None = None
-    standing: Standing = Standing.OUTDATED
+    freshness: PlanFreshness = PlanFreshness.OUTDATED
     caveat: Caveat = Caveat.NONE
-    metric: str = DISTANCE  # What priced the plan. Empty if that cannot be recognised again.
+    metric: str = Metres.fingerprint  # That of the cost model which priced the plan.
 
     # Digests of messages, by which `messages` knows a resend.
     opening: str = ""
@@ -95,8 +95,12 @@ class State:
         return max(self.reached, 0)
 
     @property
+    def position(self) -> Waypoint:
+        return Waypoint(self.arm, self.joints)
+
+    @property
     def has_plan(self) -> bool:
-        return self.standing is Standing.CURRENT or self.standing is Standing.STOPGAP
+        return self.freshness is PlanFreshness.CURRENT or self.freshness is PlanFreshness.STOPGAP
 
     def placeholder(self, name: str) -> Placeholder:
         for placeholder in self.placeholders:
@@ -104,39 +108,47 @@ class State:
                 return placeholder
         raise UnknownIdError(f"the tray has no placeholder {fields.shown(name)}")
 
-    def after(self, move: Move) -> "State":
+    def after(self, step: MissionStep) -> "State":
         """With the arm at this step's placeholder."""
-        return self.but(arm=self.placeholder(move.placeholder).pose, joints=move.place_joints)
+        return replace(self, arm=self.placeholder(step.placeholder).pose, joints=step.place_joints)
 
-    def has_given_up(self, move: Move) -> bool:
+    def path_of(self, steps: Sequence[MissionStep]) -> list[Waypoint]:
+        """From where the arm is, through each step's pick and placing."""
+        poses, path = {entry.id: entry.pose for entry in self.placeholders}, [self.position]
+        for step in steps:
+            path.append(Waypoint(step.item.pose, step.pick_joints))
+            path.append(Waypoint(poses[step.placeholder], step.place_joints))
+        return path
+
+    def has_given_up(self, step: MissionStep) -> bool:
         """Whether its pick failed, and this executor would have reported another attempt."""
-        return move.item.id in self.failed and bool(self.heard)
+        return step.item.id in self.failed and bool(self.reported_outcomes)
 
     def hears_placings(self, unreported_steps: str) -> bool:
-        return unreported_steps == "missed" or "placed" in self.heard
+        return unreported_steps == "missed" or "placed" in self.reported_outcomes
 
-    def maybe_held(self) -> list[Move]:
+    def maybe_held(self) -> list[MissionStep]:
         """The steps whose placeholders the operator took, while nobody knew how far the arm was."""
-        homeless = [m for m in self.moves if not m.placeholder and m.state is StepState.PINNED]
+        homeless = [m for m in self.open_steps if not m.placeholder and m.state is StepState.PINNED]
         if not homeless:
             return []
         dropped = {entry.item_id for entry in self.left if entry.cause is Cause.VANISHED}
-        return [move for move in homeless if move.item.id in dropped]
+        return [step for step in homeless if step.item.id in dropped]
 
     def unusable(self) -> set[str]:
         return {*self.blocked, *self.full, *self.doubtful, *[m.placeholder for m in self.done]}
 
     def tray(self) -> dict[str, PlaceholderState]:
         tray = dict.fromkeys([placeholder.id for placeholder in self.placeholders], _FREE)
-        for move in self.moves if self.has_plan else self.kept():
-            if move.placeholder:
-                tray[move.placeholder] = PlaceholderState("planned", move.item.id)
+        for step in self.open_steps if self.has_plan else self.kept():
+            if step.placeholder:
+                tray[step.placeholder] = PlaceholderState("planned", step.item.id)
         tray |= dict.fromkeys(self.doubtful, PlaceholderState("presumed"))
         tray |= dict.fromkeys(self.full, PlaceholderState("full"))
-        for move in self.done:
-            is_known = move.state is StepState.PLACED
-            tray[move.placeholder] = PlaceholderState(
-                "full" if is_known else "presumed", move.item.id
+        for step in self.done:
+            is_known = step.state is StepState.PLACED
+            tray[step.placeholder] = PlaceholderState(
+                "full" if is_known else "presumed", step.item.id
             )
         for name in self.blocked:
             tray[name] = PlaceholderState("blocked", tray[name].item)
@@ -144,13 +156,13 @@ class State:
 
     def waiting(self) -> list[Sighting]:
         """Every open sighting of an item that is still to be placed."""
-        gone = {move.item.id for move in self.done}
+        gone = {step.item.id for step in self.done}
         unloaded = {}
         for entry in self.left:
             if entry.cause is Cause.SKIPPED:
                 gone.add(entry.item_id)
             elif entry.cause is Cause.UNLOADED:
-                unloaded[entry.item_id] = entry.move.stop
+                unloaded[entry.item_id] = entry.step.stop
         return [
             (k, item)
             for k, stop in enumerate(self.stops, self.first_open)
@@ -163,13 +175,13 @@ class State:
         if not self.left:
             return ()
         back = {item.id for _, item in self.waiting()}
-        back.update([move.item.id for move in self.done + self.moves])
+        back.update([step.item.id for step in self.done + self.open_steps])
         listed = Cause.MISSED, Cause.SKIPPED
         return tuple(
             [e.to_left_behind() for e in self.left if e.cause in listed and e.item_id not in back]
         )
 
-    def leaving(self, entries: Sequence[Left]) -> tuple[Left, ...]:
+    def leaving(self, entries: Sequence[LeftItem]) -> tuple[LeftItem, ...]:
         """`left` with these entries, which replace older ones for the same items."""
         if not entries:
             return self.left
@@ -183,15 +195,15 @@ class State:
         old = [e for e in left[:-HISTORY] if e.cause in barring and e.item_id in in_view]
         return (*old, *left[-HISTORY:])
 
-    def kept(self) -> tuple[Move, ...]:
+    def kept(self) -> tuple[MissionStep, ...]:
         """The steps that a new plan must begin with."""
-        return tuple([move for move in self.moves if move.state is not StepState.PLANNED])
+        return tuple([step for step in self.open_steps if step.state is not StepState.PLANNED])
 
-    def current_moves(self) -> tuple[Move, ...]:
+    def current_steps(self) -> tuple[MissionStep, ...]:
         """The steps of `current_plan`."""
-        if self.standing is Standing.UNCHECKED:
-            return published([move for move in self.moves if move.state is StepState.STARTED])
-        return published(self.moves if self.has_plan else self.kept())
+        if self.freshness is PlanFreshness.UNCHECKED:
+            return published([step for step in self.open_steps if step.state is StepState.STARTED])
+        return published(self.open_steps if self.has_plan else self.kept())
 
     def current_plan(self) -> Plan:
         """The plan; while a solve is under way, only the steps that it cannot change."""
@@ -200,47 +212,41 @@ class State:
         return Plan(
             self.mission_id,
             "planning",
-            steps=tuple([move.to_step() for move in self.current_moves()]),
+            steps=tuple([step.to_step() for step in self.current_steps()]),
             left_behind=self.left_behind(),
             revision=self.revision,
         )
 
-    def but(self, **changes: Any) -> "State":
-        """As `dataclasses.replace`, which would take longer than the solve of a small stop."""
-        state = object.__new__(State)
-        state.__dict__.update(self.__dict__, **changes)
-        return state
+    def revised(self, freshness: PlanFreshness = PlanFreshness.OUTDATED, **changes: Any) -> "State":
+        return replace(self, revision=self.revision + 1, freshness=freshness, **changes)
 
-    def revised(self, standing: Standing = Standing.OUTDATED, **changes: Any) -> "State":
-        return self.but(revision=self.revision + 1, standing=standing, **changes)
-
-    def pinned_before(self, position: int | None = None) -> tuple[Move, ...]:
+    def pinned_before(self, position: int | None = None) -> tuple[MissionStep, ...]:
         """`moves`, with those before `position` pinned and the rest open to a replan.
 
         By default, the reached stop's pins stay. The steps up to an item that may be in hand
         always do, since the arm has passed them.
         """
         if position is None:
-            position = sum(move.stop <= self.reached for move in self.kept())
-        for k, move in enumerate(self.moves):
-            if move.state is StepState.STARTED or not move.placeholder:
+            position = sum(step.stop <= self.reached for step in self.kept())
+        for k, step in enumerate(self.open_steps):
+            if step.state is StepState.STARTED or not step.placeholder:
                 position = max(position, k + 1)
         # While a solve is under way, the reached stop's unpinned steps are withdrawn.
         live = [
-            move.now(StepState.PINNED) if move.state is StepState.PLANNED else move
-            for move in self.moves[:position]
-            if move.state is not StepState.PLANNED or move.stop > self.reached
+            step.now(StepState.PINNED) if step.state is StepState.PLANNED else step
+            for step in self.open_steps[:position]
+            if step.state is not StepState.PLANNED or step.stop > self.reached
         ]
-        return (*live, *[move.now(StepState.PLANNED) for move in self.moves[position:]])
+        return (*live, *[step.now(StepState.PLANNED) for step in self.open_steps[position:]])
 
 
-def published(moves: Sequence[Move]) -> tuple[Move, ...]:
+def published(steps: Sequence[MissionStep]) -> tuple[MissionStep, ...]:
     """Started steps come first. A full hand with nowhere to go holds back all that follow."""
-    started = [move for move in moves if move.state is StepState.STARTED]
-    if not all(move.placeholder for move in started):
-        return tuple([move for move in started if move.placeholder])
-    others = [move for move in moves if move.state is not StepState.STARTED]
-    return (*started, *takewhile(lambda move: move.placeholder, others))
+    started = [step for step in steps if step.state is StepState.STARTED]
+    if not all(step.placeholder for step in started):
+        return tuple([step for step in started if step.placeholder])
+    others = [step for step in steps if step.state is not StepState.STARTED]
+    return (*started, *takewhile(lambda step: step.placeholder, others))
 
 
 def new_state(

@@ -16,7 +16,7 @@ class StepState(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Move:
+class MissionStep:
     """A step, with the item as it was last seen."""
 
     stop: int
@@ -29,17 +29,17 @@ class Move:
     def to_step(self) -> Step:
         return Step(self.stop, self.item.id, self.placeholder, self.pick_joints, self.place_joints)
 
-    def now(self, state: StepState) -> "Move":
+    def now(self, state: StepState) -> "MissionStep":
         if state is self.state:
             return self
-        return Move(
+        return MissionStep(
             self.stop, self.item, self.placeholder, state, self.pick_joints, self.place_joints
         )
 
-    def to(self, placeholder: str) -> "Move":
+    def to(self, placeholder: str) -> "MissionStep":
         if placeholder == self.placeholder:
             return self
-        return Move(self.stop, self.item, placeholder, self.state, self.pick_joints)
+        return MissionStep(self.stop, self.item, placeholder, self.state, self.pick_joints)
 
 
 class Cause(Enum):
@@ -50,20 +50,20 @@ class Cause(Enum):
 
 
 @dataclass(frozen=True, slots=True)
-class Left:
+class LeftItem:
     """An item that is neither in the tray nor planned. Its last step serves a late report."""
 
-    move: Move
+    step: MissionStep
     cause: Cause
     reason: str = ""
 
     def __post_init__(self) -> None:
-        move = self.move
-        object.__setattr__(self, "move", Move(move.stop, move.item, move.placeholder))
+        step = self.step
+        object.__setattr__(self, "move", MissionStep(step.stop, step.item, step.placeholder))
 
     @property
     def item_id(self) -> str:
-        return self.move.item.id
+        return self.step.item.id
 
     def to_left_behind(self) -> LeftBehind:
-        return LeftBehind(self.move.stop, self.move.item.id, self.reason)
+        return LeftBehind(self.step.stop, self.step.item.id, self.reason)

@@ -155,20 +155,6 @@ class Plan:
             raise InputError(f"not a plan: {fields.shown(data)}") from None
 
 
-class _UnfrozenStep:
-    __slots__ = Step.__slots__
-
-
-def new_step(stop: int, item: str, placeholder: str, joints: tuple[Joints, Joints]) -> Step:
-    """Filled in before it is frozen. A frozen class's constructor would take a fifth of a solve."""
-    step: Any = _UnfrozenStep()
-    step.stop, step.item, step.placeholder = stop, item, placeholder
-    step.pick_joints, step.place_joints = joints
-    step.__class__ = Step
-    frozen: Step = step
-    return frozen
-
-
 def _step_from_dict(data: Any) -> Step:
     joints = [tuple(data[key]) if key in data else () for key in _JOINTS]
     return Step(data["stop"], data["item"], data["placeholder"], *joints)

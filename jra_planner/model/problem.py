@@ -86,6 +86,23 @@ class Placeholder:
         return {"id": self.id, **self.pose.to_dict(), **{k: v for k, v in rules.items() if v}}
 
 
+class Stop(tuple[Item, ...]):
+    """What the base finds at one stop. It is the sequence of its items."""
+
+    @classmethod
+    def from_data(cls, data: Any) -> "Stop":
+        """Read a list of items, or a mapping with `items`."""
+        if not isinstance(data, list | tuple):
+            data = fields.mapping(data, [], ["items"]).get("items", ())
+        return cls(fields.at("items", read_items, data))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"items": [item.to_dict() for item in self]}
+
+
+Sighting = tuple[int, Item]  # An item as seen from the stop with this index.
+
+
 @dataclass(frozen=True, slots=True, init=False)
 class Problem:
     """A route runs start, item, placeholder, ..., goal, and serves the stops in order.
@@ -105,7 +122,7 @@ class Problem:
 
     start: Pose
     placeholders: tuple[Placeholder, ...]
-    stops: tuple[tuple[Item, ...], ...]
+    stops: tuple[Stop, ...]
     goal: Pose
     name: str
 
@@ -151,7 +168,7 @@ class Problem:
             "start": self.start.to_data(),
             "goal": self.goal.to_data(),
             "placeholders": [placeholder.to_dict() for placeholder in self.placeholders],
-            "stops": [{"items": [item.to_dict() for item in stop]} for stop in self.stops],
+            "stops": [stop.to_dict() for stop in self.stops],
         }
 
     @property
@@ -169,6 +186,10 @@ def check_problem(value: object) -> None:
             f"problem: expected one Problem, got {fields.shown(value)}. "
             "read_problems gives a list of them, and Problem.from_dict reads the JSON form."
         )
+
+
+def sightings_of(problem: Problem) -> list[Sighting]:
+    return [(k, item) for k, stop in enumerate(problem.stops) for item in stop]
 
 
 def read_placeholders(data: Any) -> tuple[Placeholder, ...]:
@@ -207,22 +228,20 @@ def item_types(stops: Iterable[Iterable[Item]]) -> dict[str, str]:
     return types
 
 
-def _read_stops(data: Any) -> tuple[tuple[Item, ...], ...]:
+def _read_stops(data: Any) -> tuple[Stop, ...]:
     limits.check_count(len(fields.sequence(data)), limits.STOPS, "stops")
     sightings = 0
 
-    def read_stop(stop: Any) -> tuple[Item, ...]:
+    def read_stop(data: Any) -> Stop:
         nonlocal sightings
-        if not isinstance(stop, list | tuple):
-            stop = fields.mapping(stop, [], ["items"]).get("items", ())
-        items = fields.at("items", read_items, stop)
+        items = Stop.from_data(data)
         sightings += len(items)
         limits.check_count(sightings, limits.ITEMS, "items so far")
         return items
 
     stops = fields.each(data, read_stop)
     fresh = fresh_ids("i", item_types(stops))
-    return tuple([with_ids(stop, fresh) for stop in stops])
+    return tuple([Stop(with_ids(stop, fresh)) for stop in stops])
 
 
 def _distinct_ids(entries: Sequence[Named]) -> set[str]:

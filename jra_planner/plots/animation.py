@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..arm.chain import Array
-from ..arm.postures import Postures
+from ..arm.postures.postures import Postures
 from ..model.plan import Plan
 from ..model.problem import Problem
 from .arm_motion import Moment, Motion

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ..arm.chain import Array
-from ..arm.postures import Postures
+from ..arm.postures.postures import Postures
 from ..model.plan import Plan
 from ..model.problem import Problem
 

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .client import PlannerClient
+    from .client.client import PlannerClient
 
 __all__ = ["PlannerClient"]
 
@@ -14,6 +14,6 @@ def __getattr__(name: str) -> Any:
     from .bootstrap.interfaces import ensure
 
     ensure()  # It says so if ROS is missing.
-    from .client import PlannerClient
+    from .client.client import PlannerClient
 
     return PlannerClient

@@ -10,7 +10,7 @@ from std_msgs.msg import Header
 from jra_planner import msg
 
 from ..mission.state import State
-from ..mission.steps import Move, StepState
+from ..mission.steps import MissionStep, StepState
 from ..model import limits
 from ..model.plan import Plan, Status
 from ..model.pose import Pose
@@ -59,7 +59,7 @@ class PlanWriter:
 
     def mission_plan(self, state: State) -> Any:
         if state is not self._written:
-            steps = self._steps(state.current_moves(), state.placeholders)
+            steps = self._steps(state.current_steps(), state.placeholders)
             self._write(state.current_plan(), steps, state.reached)
             self._written = state
         self._stamp()
@@ -78,10 +78,11 @@ class PlanWriter:
 
     def problem_plan(self, problem: Problem, plan: Plan) -> Any:
         seen = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
-        moves = [
-            Move(step.stop, seen[step.stop, step.item], step.placeholder) for step in plan.steps
+        steps = [
+            MissionStep(step.stop, seen[step.stop, step.item], step.placeholder)
+            for step in plan.steps
         ]
-        self._write(plan, self._steps(moves, problem.placeholders), -1)
+        self._write(plan, self._steps(steps, problem.placeholders), -1)
         self._stamp()
         return self._message
 
@@ -89,18 +90,18 @@ class PlanWriter:
         stamp = self._header.stamp
         stamp.sec, stamp.nanosec = divmod(self._clock.now().nanoseconds, 10**9)
 
-    def _steps(self, moves: Sequence[Move], tray: Sequence[Placeholder]) -> list[Any]:
+    def _steps(self, steps: Sequence[MissionStep], tray: Sequence[Placeholder]) -> list[Any]:
         self._written = None
-        while len(self._pool) < len(moves):
+        while len(self._pool) < len(steps):
             self._pool.append(step := msg.Step())
             step.pick.header = step.place.header = self._header
         poses = {placeholder.id: placeholder.pose for placeholder in tray}
-        for step, move in zip(self._pool, moves, strict=False):
+        for step, move in zip(self._pool, steps, strict=False):
             step.stop, step.item_id, step.placeholder_id = move.stop, move.item.id, move.placeholder
             _fill(step.pick.pose, move.item.pose)
             _fill(step.place.pose, poses[move.placeholder])
             step.started = move.state is StepState.STARTED
-        return self._pool[: len(moves)]
+        return self._pool[: len(steps)]
 
     def _write(self, plan: Plan, steps: list[Any], reached: int) -> None:
         out = self._message

@@ -3,10 +3,10 @@
 import math
 from dataclasses import replace
 
-from ..costs import Legs, Route
 from ..errors import SolverError
 from . import load_solver
 from .contract import Budget, Result
+from .legs import Legs, Route
 
 # A MIP library's bound may pass its own route's cost by its tolerances.
 BOUND_TOLERANCE = 1e-4
@@ -25,17 +25,29 @@ def run_checked(solver: str, legs: Legs, budget: Budget) -> tuple[float, Result]
                 "Raise the time limit, or use the solver 'auto'."
             )
         return math.inf, result
-    fault = _fault_in(result.route, legs)
-    total = math.inf if fault else legs.cost(result.route)
-    if total == math.inf:
-        fault = fault or "uses a forbidden leg"
-    elif not result.bound <= total * (1 + BOUND_TOLERANCE) + 1e-9:
-        fault = f"costs {total:g}, but its lower bound is {result.bound:g}"
-    if fault:
-        raise SolverError(f"the solver '{solver}' gave a route that {fault}. Use another solver.")
-    if not 0.0 <= result.bound <= total:
-        result = replace(result, bound=min(max(result.bound, 0.0), total))
-    return total, result
+    source = f"the solver '{solver}'"
+    total = checked_cost(source, legs, result.route)
+    bound = checked_bound(source, total, result.bound)
+    return total, result if bound == result.bound else replace(result, bound=bound)
+
+
+def checked_cost(source: str, legs: Legs, route: Route) -> float:
+    """Raises if the route breaks a rule."""
+    fault = _fault_in(route, legs)
+    if fault or (total := legs.cost(route)) == math.inf:
+        raise _refusal(source, fault or "uses a forbidden leg")
+    return total
+
+
+def checked_bound(source: str, cost: float, bound: float) -> float:
+    """Raises if it lies above the cost by more than rounding, which is taken off."""
+    if not bound <= cost * (1 + BOUND_TOLERANCE) + 1e-9:
+        raise _refusal(source, f"costs {cost:g}, but its lower bound is {bound:g}")
+    return min(max(bound, 0.0), cost)
+
+
+def _refusal(source: str, fault: str) -> SolverError:
+    return SolverError(f"{source} gave a route that {fault}. Use another solver.")
 
 
 def _fault_in(route: Route, legs: Legs) -> str:

@@ -8,8 +8,8 @@ from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from typing import Protocol
 
-from ..costs import Legs, Route
 from ..errors import InputError
+from .legs import Legs, Route
 
 Progress = Callable[[float, float], None]  # Best cost so far (perhaps infinite), lower bound.
 

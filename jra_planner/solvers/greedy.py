@@ -5,9 +5,9 @@ Where that would strand a later item, the nearest placeholder that strands none 
 
 import numpy as np
 
-from ..costs import Legs, Route
 from .contract import Budget, Result
 from .kernels.matching import item_fits, match, matched_route
+from .legs import Legs, Route
 
 
 def solve(legs: Legs, budget: Budget) -> Result:

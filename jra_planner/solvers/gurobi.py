@@ -1,7 +1,7 @@
 """The layered MIP on Gurobi."""
 
-from ..costs import Legs
 from .contract import Budget, Result
+from .legs import Legs
 from .milp import on_gurobi
 from .milp.layered import Layered
 from .milp.program import solve_with

@@ -1,7 +1,7 @@
 """The layered MIP on the open solver, SCIP."""
 
-from ..costs import Legs
 from .contract import Budget, Result
+from .legs import Legs
 from .milp import on_scip
 from .milp.layered import Layered
 from .milp.program import solve_with

@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
-from ..costs import Legs
 from ..errors import SolverUnavailableError
 from .contract import Budget, Result
+from .legs import Legs
 from .milp.paper_model import PaperModel
 from .milp.program import Answer, Program, solve_with
 

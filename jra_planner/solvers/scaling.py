@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..costs import Legs, Matrix, Route
 from .contract import Budget, Result
+from .legs import Legs, Matrix, Route
 
 # A route below this share of the first one calls for a new scale. Huge penalties cause that.
 RESCALE = 0.05

@@ -10,14 +10,14 @@ from itertools import product
 
 import numpy as np
 
-from ..costs import Indices, Legs, Matrix, Vector
 from ..errors import SolverError
+from .compiler.kernel import Interrupted, inner_kernel, kernel
+from .compiler.loading import run_kernels
 from .contract import Budget, Result
 from .greedy import cheapest_legs
 from .kernels.assignment import Best, offer
-from .kernels.compiled import Interrupted, inner_kernel, kernel
-from .kernels.loading import run_kernels
 from .kernels.matching import matched_route
+from .legs import Indices, Legs, Matrix, Vector
 
 MAX_WORK = 5e10  # Orders times items times placeholders: some minutes.
 MAX_CHOICES = 20_000  # Ways to choose a stop for each item.

@@ -4,7 +4,7 @@ import pytest
 from sample_cell import cell, problem_for
 
 from jra_planner import Item, Mission, Pose, Problem, solve
-from jra_planner.arm import postures
+from jra_planner.arm.postures import postures
 from jra_planner.mission.simulation import simulate
 
 PROBLEM = problem_for(5, [3, 2], 1)

@@ -10,7 +10,7 @@ import pytest
 from gantry import gantry, gantry_arm, joint
 
 from jra_planner import InputError
-from jra_planner.arm import robot_xml
+from jra_planner.arm.description import robot_xml
 
 XACRO = '<robot xmlns:xacro="http://www.ros.org/wiki/xacro">{}</robot>'
 
@@ -182,5 +182,5 @@ def test_without_the_extra_the_error_says_what_to_install(refusal, monkeypatch):
 
 
 def test_importing_the_planner_does_not_import_the_extra():
-    code = "import sys, jra_planner.arm.parameters; print({'pinocchio', 'xacro'} & {*sys.modules})"
+    code = "import sys, jra_planner.config.arm; print({'pinocchio', 'xacro'} & {*sys.modules})"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"

@@ -8,7 +8,7 @@ from gantry import BALL, coordinates, gantry, gantry_arm, joint, pinocchio, real
 
 from jra_planner import Pose
 from jra_planner.arm.collisions import Collisions
-from jra_planner.arm.description import Description
+from jra_planner.arm.description.description import Description
 
 ALL_PAIRS = "<robot/>"
 TRIANGLE = """solid t

@@ -7,7 +7,7 @@ import pytest
 from gantry import coordinates, gantry, gantry_arm, joint, pinocchio, real, slider
 
 from jra_planner import Arm
-from jra_planner.arm.description import Description
+from jra_planner.arm.description.description import Description
 
 ENDS = ("lower", "upper")
 REAL = [

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from pricing import priced
 from sample_cell import Cell, cell, problem_for
 
 from jra_planner import InputError, Item, Mission, Placeholder, Plan, Pose, Problem, solve
-from jra_planner.costs import Route, sightings_of
+from jra_planner.planning.postures import alternation, search
+from jra_planner.planning.postures.pricing import seconds_for
+from jra_planner.solvers.compiler import loading
 from jra_planner.solvers.contract import Budget
-from jra_planner.solvers.kernels import assignment, loading, min_plus
-from jra_planner.solvers.with_arm import alternation, search
-from jra_planner.solvers.with_arm.choice import ArmProblem, seconds_for
+from jra_planner.solvers.kernels import assignment, min_plus
+from jra_planner.solvers.legs import Route
 
 TINY = [
     ([1], False),
@@ -100,9 +102,7 @@ def test_no_time_still_gives_a_valid_plan():
 
 def test_plain_kernels_end_when_time_runs_out_within_an_assignment(monkeypatch):
     own, problem, cancel = cell(), problem_for(3, [6, 6]), threading.Event()
-    task = ArmProblem(
-        own.arm.postures, own.home, sightings_of(problem), problem.placeholders, Budget()
-    )
+    task = priced(problem, arm=own.arm)
     finished = []
 
     def assign_plainly(*arguments):

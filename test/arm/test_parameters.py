@@ -4,8 +4,8 @@ import pytest
 from gantry import HOME, gantry, gantry_arm
 
 from jra_planner import InputError
-from jra_planner.arm.parameters import read_arm
-from jra_planner.formats.parameters import ARM, check_spelling
+from jra_planner.config.arm import read_arm
+from jra_planner.config.parameters import ARM, check_spelling
 
 DEFAULTS = {name: default for name, (default, _) in ARM.items()}
 LEAST = {"arm.tip": "hand", "arm.home": HOME}

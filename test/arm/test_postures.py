@@ -10,7 +10,7 @@ from sample_cell import HOME, URDF, cell, problem_for
 from scipy.spatial.transform import Rotation
 
 from jra_planner import Arm, InputError, Item, Mission, Pose, Problem, solve
-from jra_planner.arm import reasons
+from jra_planner.arm.postures import reasons
 from jra_planner.mission.simulation import simulate
 from jra_planner.plots.arm_motion import Motion
 

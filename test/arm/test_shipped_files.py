@@ -4,8 +4,8 @@ import pytest
 from gantry import gantry, gantry_arm
 
 from jra_planner import InputError
-from jra_planner.arm.files import find_file
-from jra_planner.arm.parameters import read_arm
+from jra_planner.arm.description.files import find_file
+from jra_planner.config.arm import read_arm
 
 pytest.importorskip("xacro")
 

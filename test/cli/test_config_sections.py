@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
+from jra_planner.config.files import read_config
 from jra_planner.errors import InputError
-from jra_planner.formats.config import read_config
 from jra_planner.formats.context import Context
 
 CONFIGS = Path(__file__).resolve().parents[1] / "configs"

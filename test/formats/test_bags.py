@@ -4,7 +4,8 @@ import pytest
 from reference import random_problem
 
 from jra_planner import InputError
-from jra_planner.formats import bags, read_problems
+from jra_planner.formats import read_problems
+from jra_planner.formats.bags import bags
 from jra_planner.formats.context import Context
 from jra_planner.model.tray import read_tray
 

@@ -19,10 +19,10 @@ import numpy as np
 import pytest
 
 from jra_planner import InputError, JournalError, Mission, Problem
-from jra_planner.formats.config import read_config
+from jra_planner.config.files import read_config
 from jra_planner.formats.context import Context
+from jra_planner.formats.csv.numerals import NumberReader
 from jra_planner.formats.files import read_piped
-from jra_planner.formats.numerals import NumberReader
 from jra_planner.model.tray import read_tray
 
 HERE = Path(__file__).parent

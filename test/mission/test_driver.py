@@ -8,11 +8,12 @@ import pytest
 from jra_planner import InputError, JournalError, Mission
 from jra_planner.mission import driver as driver_module
 from jra_planner.mission.driver import Driver
-from jra_planner.mission.journal import Journal
-from jra_planner.mission.reports import report_step
+from jra_planner.mission.events.reports import report_step
+from jra_planner.mission.events.stops import add_stop
+from jra_planner.mission.journal.journal import Journal
 from jra_planner.mission.settings import Settings
 from jra_planner.mission.state import new_state
-from jra_planner.mission.stops import add_stop
+from jra_planner.planning.cost_models import pick_model
 
 TRAY = [{"id": f"p{k}", "position": [k, 0]} for k in range(5)]
 ROW = [{"id": name, "position": [k, 1]} for k, name in enumerate("abc")]
@@ -24,7 +25,9 @@ class Rig:
         self.open.set()
         state = new_state(TRAY, [-1, 1], [5, 0])
         self.journal = Journal(path, state.placeholders)
-        self.driver = Driver(state, Settings(cost=self.cost), self.journal, self.woken.release)
+        self.driver = Driver(
+            state, Settings(model=pick_model(self.cost, None)), self.journal, self.woken.release
+        )
         self.driver.start()
         self.finish()
 
@@ -79,7 +82,7 @@ def test_withdrawn_steps_never_count_as_placed(rig):
     rig.report("b", "skipped")
     rig.stop([], 1)
     rig.finish()
-    assert [move.item.id for move in rig.driver.state.done] == ["a"]
+    assert [step.item.id for step in rig.driver.state.done] == ["a"]
     assert {entry.item for entry in rig.plan.left_behind} == {"b", "c"}
 
 
@@ -136,7 +139,7 @@ def test_report_is_not_lost_with_the_stop_that_it_followed(rig):
     rig.stop([*ROW, {"id": "d", "position": [0, 9]}], 0)
     rig.report("a", "placed")
     rig.finish()
-    assert [move.item.id for move in rig.driver.state.done] == ["a"]
+    assert [step.item.id for step in rig.driver.state.done] == ["a"]
     assert (rig.plan.status, rig.plan.left_behind[0].item) == ("partial", "d")
 
 

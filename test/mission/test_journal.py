@@ -8,7 +8,7 @@ import pytest
 from straight_line import line_mission, pairs, scan, states
 
 from jra_planner import JournalError, Mission
-from jra_planner.mission import journal as journal_module
+from jra_planner.mission.journal import journal as journal_module
 
 TRAY = [{"position": [k, 0]} for k in range(4)]
 STOP = [{"position": [1, 1]}]

@@ -12,7 +12,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from reference import brute_force, random_problem, route_cost, seeds
 
 from jra_planner import InputError, Mission, Problem
-from jra_planner.mission.reports import OUTCOMES
+from jra_planner.mission.events.reports import OUTCOMES
 from jra_planner.mission.steps import StepState
 
 NAMES = [f"i{k}" for k in range(10)]
@@ -46,7 +46,7 @@ class MissionEvents(RuleBasedStateMachine):
 
     @property
     def is_hand_free(self):
-        return all(move.placeholder for move in self.state.moves)
+        return all(step.placeholder for step in self.state.open_steps)
 
     def accepts(self, call, *arguments):
         """Make the call twice: a refusal and a repeat must both change nothing."""
@@ -139,7 +139,7 @@ class MissionEvents(RuleBasedStateMachine):
         plan = self.mission.plan
         accounted = [entry.item for entry in self.mission.placed + plan.steps + plan.left_behind]
         assert len(set(accounted)) == len(accounted)
-        hidden = [move.item.id for move in self.state.moves if not self.is_hand_free]
+        hidden = [step.item.id for step in self.state.open_steps if not self.is_hand_free]
         assert {*accounted, *hidden} >= set().union(*self.sent.values()) - self.gone
 
     @invariant()
@@ -149,7 +149,7 @@ class MissionEvents(RuleBasedStateMachine):
     @invariant()
     def open_steps_equal_a_fresh_solve(self):
         state, plan = self.state, self.mission.plan
-        is_started = any(move.state is StepState.STARTED for move in state.moves)
+        is_started = any(move.state is StepState.STARTED for move in state.open_steps)
         if is_started or not self.is_hand_free or len(state.waiting()) > 7 or self.was_held:
             return
         taken = self.blocked | {step.placeholder for step in self.mission.placed}

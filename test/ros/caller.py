@@ -11,8 +11,8 @@ from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
 from jra_planner.ros import conversions, qos
-from jra_planner.ros.connection import Connection
-from jra_planner.ros.process import NodeProcess
+from jra_planner.ros.client.connection import Connection
+from jra_planner.ros.client.process import NodeProcess
 
 __all__ = ["Caller", "NodeProcess", "msg", "srv"]
 SERVICES = [

@@ -21,7 +21,7 @@ def claim_domain(claim):
 
 
 if importlib.util.find_spec("rclpy"):
-    from jra_planner.ros.process import NodeProcess, stay_on_localhost
+    from jra_planner.ros.client.process import NodeProcess, stay_on_localhost
 
     stay_on_localhost()
     os.environ["ROS_PYTHON_CHECK_FIELDS"] = "1"  # Humble always checks the types of fields.

@@ -16,13 +16,14 @@ from visualization_msgs.msg import MarkerArray
 from jra_planner import Arm
 from jra_planner.errors import ConflictError, RosError
 from jra_planner.mission.driver import Driver
-from jra_planner.mission.reports import report_step
+from jra_planner.mission.events.reports import report_step
+from jra_planner.mission.events.stops import add_stop
 from jra_planner.mission.settings import Settings
 from jra_planner.mission.state import new_state
-from jra_planner.mission.stops import add_stop
+from jra_planner.planning.cost_models import pick_model
 from jra_planner.ros import PlannerClient, qos
-from jra_planner.ros.arm_plans import ArmPlanWriter
-from jra_planner.ros.robot_description import wait_for_description
+from jra_planner.ros.planner.arm_plans import ArmPlanWriter
+from jra_planner.ros.planner.robot_description import wait_for_description
 
 pin = pytest.importorskip("pinocchio", reason="Pinocchio is missing: install the extra [arm]")
 yaml = pytest.importorskip("yaml")
@@ -69,9 +70,9 @@ def xyz(point):
 def seconds(plan, start):
     speeds, rate = ARM["velocity_scale"] * MODEL.velocityLimit, ARM["acceleration"]
     path = [start, *[q for s in plan.steps for q in (s.pick_joints, s.place_joints)], plan.home]
-    moves = np.abs(np.diff(path, axis=0))
-    cruising, peaking = moves / speeds + speeds / rate, 2 * np.sqrt(moves / rate)
-    return np.where(moves >= speeds**2 / rate, cruising, peaking).max(axis=1).sum()
+    steps = np.abs(np.diff(path, axis=0))
+    cruising, peaking = steps / speeds + speeds / rate, 2 * np.sqrt(steps / rate)
+    return np.where(steps >= speeds**2 / rate, cruising, peaking).max(axis=1).sum()
 
 
 def targets(plan):
@@ -152,15 +153,17 @@ def test_client_never_takes_an_unfinished_plan_for_the_arms(with_arm):
 def test_no_step_goes_out_with_stale_or_missing_joints():
     arm = Arm(URDF, ARM["tip"], ARM["home"])
     driver = Driver(
-        new_state([{"position": (-0.4, y)} for y in (0, 0.1)], (0, 0)), Settings(arm=arm), None
+        new_state([{"position": (-0.4, y)} for y in (0, 0.1)], (0, 0)),
+        Settings(model=pick_model(None, arm)),
+        None,
     )
     driver.apply(add_stop, [{"position": spot} for spot in TABLE[:2]], -1, False)
-    driver.apply(report_step, driver.state.moves[0].item.id, "started", "")
+    driver.apply(report_step, driver.state.open_steps[0].item.id, "started", "")
     state, writer = driver.state, ArmPlanWriter(arm, ARM["tip"], Clock())
-    first, second = state.moves
+    first, second = state.open_steps
     assert len(writer.mission_plan(state).steps) == 2
-    assert state.revised().current_moves() and not writer.mission_plan(state.revised()).steps
-    unknown = state.but(moves=(first, replace(second, pick_joints=())))
+    assert state.revised().current_steps() and not writer.mission_plan(state.revised()).steps
+    unknown = replace(state, open_steps=(first, replace(second, pick_joints=())))
     assert [step.item_id for step in writer.mission_plan(unknown).steps] == [first.item.id]
 
 

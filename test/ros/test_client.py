@@ -17,7 +17,7 @@ import jra_planner
 from jra_planner import InputError, PlannerError
 from jra_planner.errors import FrameError, RosError, UnknownIdError
 from jra_planner.ros import PlannerClient
-from jra_planner.ros.connection import RESEND_AFTER
+from jra_planner.ros.client.connection import RESEND_AFTER
 
 
 def pose(x, y):

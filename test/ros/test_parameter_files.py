@@ -12,7 +12,7 @@ from rclpy.node import Node
 
 from jra_planner._runtime.share import share_folder
 from jra_planner.errors import InputError
-from jra_planner.ros.configuration import Configuration
+from jra_planner.ros.planner.parameters import Configuration
 
 SHIPPED = share_folder() / "config"
 CONFIGS = Path(__file__).resolve().parents[1] / "configs"

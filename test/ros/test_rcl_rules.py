@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from jra_planner.config.parameter_files import Sections, parameter_arguments
 from jra_planner.formats.context import Context
-from jra_planner.formats.parameter_files import Sections, parameter_arguments
 
 rclpy = pytest.importorskip("rclpy")
 

@@ -8,7 +8,7 @@ import pytest
 from caller import msg
 
 from jra_planner.cli.status_text import status_text
-from jra_planner.ros.observer import Snapshot
+from jra_planner.ros.client.observer import Snapshot
 
 
 def snapshot(positions, has_arm=False, **plan):

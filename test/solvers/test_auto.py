@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from pricing import priced
 from reference import (
     assert_proven,
     brute_force,
@@ -19,7 +20,6 @@ from reference import (
 from scipy.optimize import linear_sum_assignment, linprog
 
 from jra_planner import solve
-from jra_planner.costs import build_legs, sightings_of
 from jra_planner.solvers.auto.branch_and_cut.tree import branch_and_cut
 from jra_planner.solvers.auto.lp.pivoting import CUT_OFF, SOLVED
 from jra_planner.solvers.auto.lp.simplex import LinearProgram
@@ -34,9 +34,7 @@ from jra_planner.solvers.kernels.matching import item_fits, match, matched_route
 
 
 def legs_of(problem, cost=None):
-    return build_legs(
-        problem.start, sightings_of(problem), problem.placeholders, problem.goal, cost
-    )
+    return priced(problem, cost).legs
 
 
 def assert_closes_at(legs, optimum):

@@ -6,11 +6,11 @@ import threading
 import numpy as np
 import pytest
 from hypothesis import given
+from pricing import priced
 from reference import random_problem, seeds
 from scipy.optimize import linprog
 
 from jra_planner import Problem, solve
-from jra_planner.costs import build_legs, sightings_of
 from jra_planner.solvers.auto.branch_and_cut import branching, flows, links, tree, workers
 from jra_planner.solvers.auto.branch_and_cut.blossoms import find_blossoms
 from jra_planner.solvers.auto.branch_and_cut.incumbent import Incumbent
@@ -19,15 +19,15 @@ from jra_planner.solvers.auto.branch_and_cut.support import Support
 from jra_planner.solvers.auto.lp.factors import BACKWARD, FORWARD, apply_factors, factorise
 from jra_planner.solvers.auto.lp.pivoting import SOLVED, with_slacks
 from jra_planner.solvers.auto.lp.simplex import SPELL, LinearProgram
+from jra_planner.solvers.compiler.kernel import KERNELS, Kernel
 from jra_planner.solvers.contract import Budget
-from jra_planner.solvers.kernels.compiled import KERNELS, Kernel
 from jra_planner.solvers.kernels.matching import matched_route
 
 pytestmark = pytest.mark.needs_numba
 
 
 def legs_of(problem):
-    return build_legs(problem.start, sightings_of(problem), problem.placeholders, problem.goal)
+    return priced(problem).legs
 
 
 def ones_of(matrix):

@@ -14,7 +14,7 @@ from reference import assert_proven, random_problem, route_cost
 from jra_planner import Mission, Plan, solve
 from jra_planner._runtime.cache import cache_folder
 from jra_planner._runtime.install_hints import install_command
-from jra_planner.solvers.kernels.compiled import KERNELS
+from jra_planner.solvers.compiler.kernel import KERNELS
 
 SMALL = [
     random_problem(1, [4, 5, 3, 4], 2),
@@ -58,7 +58,7 @@ class Child:
 @pytest.fixture
 def warm_cache(tmp_path):
     """A copy of this run's kernels."""
-    from jra_planner.solvers.kernels import jit
+    from jra_planner.solvers.compiler import jit
 
     folder = cache_folder("kernels", map(str.encode, jit.target()))
     return Path(shutil.copytree(folder, tmp_path / folder.name))

@@ -1,18 +1,16 @@
 from itertools import combinations
 
 import numpy as np
+from pricing import priced
 from reference import random_problem
 
-from jra_planner.costs import build_legs, sightings_of
 from jra_planner.solvers.auto.branch_and_cut.links import build_model
 from jra_planner.solvers.auto.branch_and_cut.local_search import rejoin
 
 
 def test_every_move_leaves_the_positions_true():
     problem = random_problem(0, [5])
-    model = build_model(
-        build_legs(problem.start, sightings_of(problem), problem.placeholders, problem.goal)
-    )
+    model = build_model(priced(problem).legs)
     made = 0
     for cuts in combinations(range(11), 3):
         tour, where = np.array([0, 3, 4, 0, 2, 1, 0, 4, 1, 2, 3, 5]), np.zeros((2, 6), np.int64)

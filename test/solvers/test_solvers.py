@@ -8,6 +8,7 @@ import sys
 import pytest
 from command import JRA_PLANNER
 from hypothesis import given, settings
+from pricing import priced
 from reference import (
     assert_proven,
     brute_force,
@@ -20,7 +21,6 @@ from reference import (
 
 from jra_planner import Problem, SolverError, Step, solve
 from jra_planner._runtime.share import SAMPLES
-from jra_planner.costs import build_legs, sightings_of
 from jra_planner.solvers.contract import Budget
 from jra_planner.solvers.milp.paper_model import PaperModel
 from jra_planner.solvers.milp.program import solve_with
@@ -58,9 +58,7 @@ def test_papers_model_on_the_open_solver_equals_brute_force(problem, cost):
     need("mip")
     from jra_planner.solvers.milp import on_scip
 
-    legs = build_legs(
-        problem.start, sightings_of(problem), problem.placeholders, problem.goal, cost
-    )
+    legs = priced(problem, cost).legs
     optimum = brute_force(problem, cost)
     if optimum < math.inf:
         assert legs.cost(

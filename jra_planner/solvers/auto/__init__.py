@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from ...costs import Indices, Legs, Route
+from ..compiler.loading import run_kernels
 from ..contract import Budget, Result
 from ..greedy import cheapest_legs, nearest_route
-from ..kernels.loading import run_kernels
 from ..kernels.matching import matched_route
+from ..legs import Indices, Legs, Route
 from .branch_and_cut.tree import branch_and_cut
 from .one_stop import solve_one_stop
 from .small_stops.spells import solve_small_stops

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...costs import Matrix, Vector
+from ..compiler.kernel import inner_kernel, kernel
 from ..contract import Result
 from ..kernels.assignment import Best
-from ..kernels.compiled import inner_kernel, kernel
+from ..legs import Matrix, Vector
 
 ENOUGH = 1 - 1e-9  # A bound at this share of a route's cost ends the climb.
 _SHRINK = 0.75  # Of the squared length across a ridge.

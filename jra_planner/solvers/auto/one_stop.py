@@ -11,10 +11,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from ...costs import Indices, Legs, Matrix, Vector
+from ..compiler.kernel import Interrupted, inner_kernel, kernel, lesser
 from ..contract import Result
 from ..kernels.assignment import Best, offer
-from ..kernels.compiled import Interrupted, inner_kernel, kernel, lesser
+from ..legs import Indices, Legs, Matrix, Vector
 from .climbing import (
     ENOUGH,
     HEIGHT,

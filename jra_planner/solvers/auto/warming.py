@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from ...costs import Legs
 from .. import shaking
 from ..contract import Budget
 from ..greedy import nearest_route
 from ..kernels.assignment import Best, assign_rows
 from ..kernels.min_plus import fused_step
+from ..legs import Legs
 from .branch_and_cut.incumbent import Incumbent
 from .branch_and_cut.links import all_pairs, build_model
 from .branch_and_cut.population import POOLS, Population

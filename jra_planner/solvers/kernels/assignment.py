@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...costs import Indices, Matrix, Route, Vector
-from .compiled import inner_kernel, kernel, lesser
+from ..compiler.kernel import inner_kernel, kernel, lesser
+from ..legs import Indices, Matrix, Route, Vector
 
 
 @inner_kernel

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...costs import Indices, Legs, Mask, Route, Sighting
-from ...model.problem import Placeholder
+from ...model.problem import Placeholder, Sighting
+from ..legs import Indices, Legs, Mask, Route
 
 
 def item_fits(legs: Legs) -> Mask:

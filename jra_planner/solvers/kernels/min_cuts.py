@@ -6,8 +6,8 @@ its anchor is passed over. Links never go back, so no subtour spans two stops.
 
 import numpy as np
 
-from ...costs import Indices, Mask, Vector
-from .compiled import kernel
+from ..compiler.kernel import kernel
+from ..legs import Indices, Mask, Vector
 
 VIOLATION = 1e-3
 

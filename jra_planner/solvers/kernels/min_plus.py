@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .compiled import inner_kernel, lesser
-from .loading import is_compiled
+from ..compiler.kernel import inner_kernel, lesser
+from ..compiler.loading import is_compiled
 
 Singles = NDArray[np.float32]
 

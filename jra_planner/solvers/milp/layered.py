@@ -13,9 +13,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...costs import Legs, Route, Vector
 from ..contract import Budget
 from ..kernels.min_cuts import violated_sets
+from ..legs import Legs, Route, Vector
 from .program import Program, Row, row
 
 

@@ -10,8 +10,8 @@ from itertools import combinations, pairwise, product
 
 import numpy as np
 
-from ...costs import Legs, Route, Vector
 from ..contract import Budget
+from ..legs import Legs, Route, Vector
 from .program import Program, Row, row
 
 Variables = dict[tuple[int, int], int]

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import NamedTuple, Protocol
 
-from ...costs import Legs, Route, Vector
 from ...errors import SolverError
 from ..contract import Budget, Result
 from ..greedy import cheapest_legs, nearest_route
 from ..kernels.matching import matched_route
+from ..legs import Legs, Route, Vector
 from ..scaling import at_unit_scale
 
 GAP = 1e-7

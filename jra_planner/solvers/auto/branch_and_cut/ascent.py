@@ -7,9 +7,9 @@ bound at any prices, and subgradient steps with momentum raise it.
 
 import numpy as np
 
-from ....costs import Indices, Vector
+from ...compiler.kernel import Interrupted, kernel
 from ...contract import Budget
-from ...kernels.compiled import Interrupted, kernel
+from ...legs import Indices, Vector
 from .links import Model
 
 _ENTRIES_PER_SECOND = 1.5e8  # Of the cost table, at which the ascent takes a third of the time.

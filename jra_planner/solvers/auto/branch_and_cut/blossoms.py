@@ -11,8 +11,8 @@ of degree 1, and so does all that comes after: one cut then covers every way of 
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices, Vector
-from ...kernels.compiled import inner_kernel, kernel
+from ...compiler.kernel import inner_kernel, kernel
+from ...legs import Indices, Vector
 from .extra_rows import ExtraRows
 from .links import ABSENT, BEYOND
 from .support import Support

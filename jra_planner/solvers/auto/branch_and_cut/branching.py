@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Vector
+from ...legs import Vector
 from .extra_rows import ExtraRows
 from .flows import PAIR, FlowFinder
 from .links import Model

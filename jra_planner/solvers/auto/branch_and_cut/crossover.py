@@ -13,8 +13,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel
+from ...compiler.kernel import inner_kernel, kernel
+from ...legs import Indices, Matrix, Vector
 
 Tour = NDArray[np.int32]  # [node, 2]
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices, Mask
+from ...legs import Indices, Mask
 from .links import ABSENT, HEAD, TAIL, Sets
 
 

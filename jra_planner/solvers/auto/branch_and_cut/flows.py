@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices, Mask, Vector
+from ...legs import Indices, Mask, Vector
 from .links import Model
 from .support import Support
 

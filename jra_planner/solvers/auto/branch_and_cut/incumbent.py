@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ....costs import Indices, Legs, Route, Vector
 from ...contract import Budget
 from ...kernels.assignment import assign_rows
+from ...legs import Indices, Legs, Route, Vector
 from ...scaling import RESCALE
 from . import local_search
 from .links import Model

@@ -19,8 +19,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices, Legs, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel, lesser, trailing_zeros
+from ...compiler.kernel import inner_kernel, kernel, lesser, trailing_zeros
+from ...legs import Indices, Legs, Matrix, Vector
 
 ABSENT, BEYOND, TAIL, HEAD = range(-32_000, -32_004, -1)  # Roles in a set.
 

@@ -11,8 +11,8 @@ with half of each placeholder's dual on each of its legs, which cancels over a w
 
 import numpy as np
 
-from ....costs import Indices, Vector
-from ...kernels.compiled import inner_kernel, kernel
+from ...compiler.kernel import inner_kernel, kernel
+from ...legs import Indices, Vector
 from .links import Model
 
 NEIGHBOURS = 10

@@ -11,8 +11,8 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices, Matrix, Route, Vector
 from ...contract import Budget
+from ...legs import Indices, Matrix, Route, Vector
 from .crossover import Pool, Tour, cross
 from .incumbent import Incumbent
 from .links import Model

@@ -10,9 +10,9 @@ import copy
 
 import numpy as np
 
-from ....costs import Indices, Mask, Matrix, Route, Vector
 from ...contract import Budget
 from ...kernels.min_cuts import violated_sets
+from ...legs import Indices, Mask, Matrix, Route, Vector
 from ..lp.pivoting import SOLVED
 from ..lp.simplex import LinearProgram
 from . import links

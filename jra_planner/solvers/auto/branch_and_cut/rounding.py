@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....costs import Indices, Vector
-from ...kernels.compiled import inner_kernel, kernel
+from ...compiler.kernel import inner_kernel, kernel
+from ...legs import Indices, Vector
 from .links import Model, cheapest_of_pairs
 from .support import Support
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Indices, Vector
+from ...legs import Indices, Vector
 
 
 class Support(NamedTuple):

@@ -17,9 +17,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Legs, Route, Vector
+from ...compiler.kernel import Interrupted
 from ...contract import Budget, Result
-from ...kernels.compiled import Interrupted
+from ...legs import Legs, Route, Vector
 from ...scaling import at_unit_scale
 from .ascent import ascend
 from .branching import Brancher

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from ...kernels.compiled import plain_budget
+from ...compiler.kernel import plain_budget
 
 T = TypeVar("T")
 

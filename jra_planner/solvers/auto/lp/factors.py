@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel, trailing_zeros
+from ...compiler.kernel import inner_kernel, kernel, trailing_zeros
+from ...legs import Indices, Matrix, Vector
 
 Unsigned = NDArray[np.uint32]  # As an index, it is spared the test for a negative one.
 

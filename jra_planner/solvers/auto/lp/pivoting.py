@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Indices, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel, lesser
+from ...compiler.kernel import inner_kernel, kernel, lesser
+from ...legs import Indices, Matrix, Vector
 from .factors import BACKWARD, FORWARD, Factors, Unsigned, apply_factors, index
 
 SOLVED, CUT_OFF, UNFINISHED = range(3)

@@ -11,8 +11,8 @@ from typing import Any, cast
 
 import numpy as np
 
-from ....costs import Indices, Mask, Vector
 from ...contract import Budget
+from ...legs import Indices, Mask, Vector
 from .factors import Factors, factorise
 from .pivoting import UNFINISHED, Ones, Tableau, dual_simplex, with_slacks
 

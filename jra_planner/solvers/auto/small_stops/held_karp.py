@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Indices, Matrix, Vector
-from ...kernels.compiled import inner_kernel, kernel, lesser
+from ...compiler.kernel import inner_kernel, kernel, lesser
+from ...legs import Indices, Matrix, Vector
 from .moves import Moves
 
 

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ....costs import Indices
-from ...kernels.compiled import inner_kernel, kernel, trailing_zeros
+from ...compiler.kernel import inner_kernel, kernel, trailing_zeros
+from ...legs import Indices
 
 Numbers = NDArray[np.uint32]  # Unsigned, so that numba indexes without a test for negatives.
 MOST_IN_PLAY = 20

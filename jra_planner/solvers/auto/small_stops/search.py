@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Indices, Matrix, Vector
+from ...compiler.kernel import inner_kernel, kernel
 from ...kernels.assignment import Best, augment, offer
-from ...kernels.compiled import inner_kernel, kernel
+from ...legs import Indices, Matrix, Vector
 from ..climbing import (
     ENOUGH,
     HEIGHT,

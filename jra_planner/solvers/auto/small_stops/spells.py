@@ -4,11 +4,11 @@ from contextlib import suppress
 
 import numpy as np
 
-from ....costs import Indices, Legs, Matrix, Vector
+from ...compiler.kernel import Interrupted, kernel
+from ...compiler.loading import run_kernels
 from ...contract import Budget, Result
 from ...kernels.assignment import Best
-from ...kernels.compiled import Interrupted, kernel
-from ...kernels.loading import run_kernels
+from ...legs import Indices, Legs, Matrix, Vector
 from ..climbing import ENOUGH, outcome
 from .moves import graph_size
 from .search import new_search, raise_bound, search_orders

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....costs import Indices, Legs, Vector
 from ...contract import Budget
 from ...kernels.assignment import Best
+from ...legs import Indices, Legs, Vector
 from ..climbing import ENOUGH
 from .moves import graph_size
 from .search import STEPS, Search, new_search, raise_bound, search_orders

@@ -1,0 +1,1 @@
+"""Reads a robot's files: URDF, SRDF, xacro, limits and packages."""

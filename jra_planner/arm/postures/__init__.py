@@ -1,0 +1,1 @@
+"""The joint values that put the tip on a grasp."""

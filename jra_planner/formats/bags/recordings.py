@@ -1,0 +1,100 @@
+"""Turns recorded stops into problems: one for each mission, with all its stops known."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ...errors import InputError
+from ...model import limits
+from ...model.numbering import stop_index
+from ...model.problem import Item, Problem
+from ...model.tray import Tray
+from ..context import Context
+from ..message_fields import check_frame, items_from, stamp_of, tray_from
+from .bags import STOP, read_stops, typestore
+
+
+@dataclass
+class _Mission:
+    name: str
+    tray: Tray | None
+    stops: dict[int, tuple[Item, ...]] = field(default_factory=dict)
+    reached: int = -1
+    known: int = 0  # One past the last stop.
+    rescans: int = 0
+    receipts: set[object] = field(default_factory=set)  # By which a resend is known.
+
+    def add(self, stop: Any, context: Context) -> None:
+        """The last version of each stop counts, unless the node would have refused it."""
+        items, stamp = items_from(stop.items), stamp_of(stop.header)
+        if stamp:
+            receipt = stamp, stop.index, stop.forecast, items
+            if receipt in self.receipts:
+                return
+            self.receipts.add(receipt)
+        index = stop_index(stop.index, stop.forecast, self.reached, self.known)
+        limits.check_count(index + 1, limits.STOPS, "stops")
+        if index >= self.reached:
+            if not stop.forecast and index == self.reached and items != self.stops[index]:
+                self.rescans += 1
+            self.stops[index], self.known = items, max(self.known, index + 1)
+            self.reached = self.reached if stop.forecast else index
+        elif items != self.stops.get(index, ()):
+            context.warn(f"A change to stop {index} came after that stop closed, and is left out.")
+
+    def problem(self, context: Context) -> Problem:
+        if self.rescans:
+            context.warn(
+                f"Stops were sent again with other items ({self.rescans} in all). "
+                "Only the last version of each is read."
+            )
+        stops = [self.stops.get(k, ()) for k in range(self.known)]
+        if self.tray is None:
+            return context.on_tray(stops, self.name)
+        return context.counted(
+            Problem(self.tray.start, self.tray.placeholders, stops, self.tray.goal, self.name)
+        )
+
+
+def read_recording(path: Path, context: Context) -> list[Problem]:
+    messages = [(stop.topic, stop.data) for stop in read_stops(path, context.warn)]
+    return read_missions(messages, _decoded, context)
+
+
+def read_missions(
+    messages: Sequence[tuple[str, Any]], decode: Callable[[Any], Any], context: Context
+) -> list[Problem]:
+    """Each message is a topic, and what `decode` turns into a Stop."""
+    missions: list[_Mission] = []
+    current: dict[str, _Mission] = {}  # By topic, since a bag may hold several robots.
+    frame = context.frame
+    for number, (topic, data) in enumerate(messages, 1):
+        try:
+            stop = decode(data)
+            frame = frame or stop.header.frame_id
+            check_frame(stop.header, frame)
+            if (
+                stop.setup
+                or topic not in current
+                or stop.mission_id not in ("", current[topic].name)
+            ):
+                tray = tray_from(stop.setup[0]) if stop.setup else None
+                current[topic] = _Mission(stop.mission_id, tray)
+                missions.append(current[topic])
+                limits.check_count(len(missions), limits.PROBLEMS, "problems so far")
+            current[topic].add(stop, context)
+        except InputError as error:
+            raise type(error)(f"stop message {number}: {error}") from None
+    problems = [mission.problem(context) for mission in missions]
+    if missions and all(mission.tray for mission in missions):
+        context.note_own_tray()
+    return problems
+
+
+def _decoded(data: bytes) -> Any:
+    limits.check_count(len(data), limits.MESSAGE_BYTES, "bytes")
+    try:
+        return typestore().deserialize_cdr(data, STOP)
+    except Exception as error:  # rosbags passes on whatever its generated decoder raises.
+        raise InputError(f"it is damaged ({type(error).__name__})") from None

@@ -1,0 +1,278 @@
+"""What the arm's report about a step does to a mission. A repeated report changes nothing.
+
+A report shows how far the executor has come. The steps before it may be done without a word, so
+they stay pinned; only those after it are planned anew.
+"""
+
+from dataclasses import replace
+
+from ...errors import ConflictError, InputError, UnknownIdError
+from ...model import fields
+from ...planning.flow import Warn
+from ..settings import Settings
+from ..state import PlanFreshness, State
+from ..steps import Cause, LeftItem, MissionStep, StepState
+from .stops import reach
+from .tray_updates import block, evicted, released
+
+OUTCOMES = ("started", "placed", "pick_failed", "skipped", "placeholder_blocked", "retry")
+
+
+def report_step(
+    state: State, settings: Settings, warn: Warn, item: str, outcome: str, placeholder: str
+) -> State:
+    """The state after this report; the same object if it says nothing new."""
+    item = fields.at("item", fields.text, item)
+    placeholder = fields.at("placeholder", fields.text, placeholder)
+    outcome = str(outcome).lower()
+    if outcome not in OUTCOMES:
+        raise InputError(fields.unknown("outcome", outcome, OUTCOMES))
+    if placeholder:
+        state.placeholder(placeholder)
+    if outcome == "placeholder_blocked":
+        return block(state, item, placeholder)
+    if outcome == "pick_failed" and item in state.failed:
+        return state
+    for step in state.done:
+        if step.item.id == item:
+            return _on_done(state, step, outcome, placeholder)
+    open_step = _step_of(state, item, placeholder)
+    if open_step is None or (outcome == "placed" and _was_in_hand(state, open_step, placeholder)):
+        return _on_left(state, item, outcome, placeholder)
+    if outcome == "retry":
+        return state
+    if outcome == "skipped":
+        return _skip(state, open_step)
+
+    if outcome == "placed" and placeholder in state.blocked and not state.reported_outcomes:
+        return _place_late(state, open_step, placeholder)  # It may be the operator's word.
+    state = released(state, but=item)
+    if open_step.stop > state.reached:  # The arm works there, so the base has arrived.
+        state = _arrived(state, settings, warn, open_step.stop)
+    if outcome == "pick_failed":
+        state = _past(state, item)
+        if not state.kept():
+            state = replace(state, arm=open_step.item.pose, joints=open_step.pick_joints)
+        return state.revised(failed=(*state.failed, item))
+    step = open_step.to(placeholder or open_step.placeholder)
+    return _start(state, step) if outcome == "started" else _place(state, step)
+
+
+def _on_done(state: State, step: MissionStep, outcome: str, placeholder: str) -> State:
+    """A report on an item that counts as placed. It may correct a guess, but not a fact."""
+    item = step.item.id
+    agrees = outcome in ("started", "placed") and placeholder in ("", step.placeholder)
+    if step.state is StepState.PLACED or outcome == "retry":
+        if agrees:
+            return state
+        raise ConflictError(f"item '{item}' already counts as placed in '{step.placeholder}'")
+    if outcome == "started" and step.stop < state.reached:
+        return state  # Too late to be news.
+    if outcome == "placed" and agrees:
+        done = tuple([m.now(StepState.PLACED) if m is step else m for m in state.done])
+        state = _hearing_late(_forgetting(state, item))
+        return state.revised(_freshness(state, in_turn=True), done=done)
+
+    state = replace(state, done=tuple([m for m in state.done if m is not step]))
+    state = replace(state, open_steps=state.pinned_before())
+    if outcome == "placed":
+        # If it is in the place of another guess, that item may well be in this one's.
+        swapped = [
+            m.to(step.placeholder)
+            if m.placeholder == placeholder and m.state is StepState.PRESUMED
+            else m
+            for m in state.done
+        ]
+        return _place_late(replace(state, done=tuple(swapped)), step, placeholder)
+    if outcome == "started":
+        return _start(state, step.to(placeholder or step.placeholder))
+    if outcome == "skipped":
+        return _skip(state, step)
+    left = state.leaving([LeftItem(step, Cause.MISSED, "the pick failed")])
+    return state.revised(left=left, failed=(*state.failed, item))
+
+
+def _on_left(state: State, item: str, outcome: str, placeholder: str) -> State:
+    """A report on an item that has left the mission."""
+    entry = next((entry for entry in state.left if entry.item_id == item), None)
+    if entry is None or (entry.cause is Cause.VANISHED and outcome == "started"):
+        raise UnknownIdError(f"no open stop has an item {fields.shown(item)}")
+    step = entry.step
+    if outcome == "retry":
+        in_view = any(seen.id == item for stop in state.stops for seen in stop)
+        if entry.cause is not Cause.SKIPPED or not in_view:
+            raise ConflictError(f"item '{item}' is not in view. Send it with a stop first.")
+        return _forgetting(state, item).revised(open_steps=state.pinned_before())
+    if entry.cause is Cause.UNLOADED:
+        if outcome in ("started", "placed"):
+            return state
+        raise ConflictError(f"item '{item}' was placed, and has been unloaded")
+    if outcome == "placed":
+        return _place_late(state, step, placeholder)
+    if outcome == "started":
+        raise ConflictError(f"item '{item}' was left behind at stop {step.stop}: {entry.reason}")
+    return _skip(state, step) if (outcome, entry.cause) == ("skipped", Cause.VANISHED) else state
+
+
+def _step_of(state: State, item: str, placeholder: str) -> MissionStep | None:
+    """The step that a report on this item is about, or None if the item is not open."""
+    for position, step in enumerate(state.open_steps):
+        if step.item.id == item:
+            if position and step.stop > state.reached >= 0:
+                # Out of turn, an item in view is taken to be picked here rather than further on.
+                here = [seen for seen in state.stops[0] if seen.id == item]
+                name = placeholder or step.placeholder
+                if here and name and state.placeholder(name).takes(step.item.type, state.reached):
+                    return MissionStep(state.reached, here[0], step.placeholder)
+            return step
+    return next((MissionStep(k, seen, "") for k, seen in state.waiting() if seen.id == item), None)
+
+
+def _was_in_hand(state: State, step: MissionStep, placeholder: str) -> bool:
+    """Whether a rescan missed the item in flight, so that only a forecast still shows it."""
+    if step.stop <= state.reached:
+        return False
+    for entry in state.left:
+        if (entry.item_id, entry.cause) == (step.item.id, Cause.VANISHED):
+            is_due = state.open_steps[:1] == (step,) and placeholder != entry.step.placeholder
+            return entry.step.stop == state.reached and not is_due
+    return False
+
+
+def _arrived(state: State, settings: Settings, warn: Warn, index: int) -> State:
+    count = len(state.open_steps) + len(state.done)
+    state = reach(state, settings, warn, index)
+    steps = [
+        step.now(StepState.PINNED)
+        if step.stop == index and step.state is StepState.PLANNED
+        else step
+        for step in state.open_steps
+    ]
+    in_turn = count == len(steps) + len(state.done)
+    return replace(state, open_steps=tuple(steps), freshness=_freshness(state, in_turn))
+
+
+def _skip(state: State, step: MissionStep) -> State:
+    if step in state.maybe_held():  # That shows nothing of how far the arm is.
+        state = replace(
+            state, open_steps=tuple([other for other in state.open_steps if other != step])
+        )
+    state = _past(state, step.item.id)
+    return state.revised(left=state.leaving([LeftItem(step, Cause.SKIPPED, "skipped")]))
+
+
+def _start(state: State, step: MissionStep) -> State:
+    step = step.now(StepState.STARTED)
+    for other in state.open_steps:
+        if other == step and step.placeholder:
+            return state
+        if other.item.id == step.item.id and other.state is step.state and other.placeholder:
+            raise ConflictError(
+                f"item '{step.item.id}' is already on its way to '{other.placeholder}'"
+            )
+    if step.placeholder in state.blocked:
+        raise ConflictError(f"placeholder '{step.placeholder}' is blocked")
+    _check_placeholder(step, state.done + state.open_steps)
+    if step.placeholder in state.unusable():
+        raise ConflictError(f"placeholder '{step.placeholder}' counts as full")
+    if not state.placeholder(step.placeholder).takes(step.item.type, step.stop):
+        raise ConflictError(
+            f"'{step.placeholder}' does not take item '{step.item.id}' at stop {step.stop}"
+        )
+    state = _hearing(state, "started")
+    turn = sum(other.state is StepState.STARTED for other in state.open_steps)
+    if [other.now(step.state) for other in state.open_steps[turn : turn + 1]] == [step]:
+        steps = (*state.open_steps[:turn], step, *state.open_steps[turn + 1 :])
+        return _forgetting(state, step.item.id).revised(_freshness(state, True), open_steps=steps)
+    state = _past(state, step.item.id, step.placeholder)
+    kept = state.kept()
+    return state.revised(open_steps=(*kept, step, *state.open_steps[len(kept) :]))
+
+
+def _place(state: State, step: MissionStep) -> State:
+    facts = [other for other in state.done if other.state is StepState.PLACED]
+    _check_placeholder(step, (*facts, *state.open_steps))
+    in_turn = state.open_steps[:1] == (step,)
+    if in_turn:
+        state = replace(_forgetting(state, step.item.id), open_steps=state.open_steps[1:])
+    else:
+        state = _past(state, step.item.id, step.placeholder)
+    return _filled(_hearing(state, "placed"), step).after(step).revised(_freshness(state, in_turn))
+
+
+def _place_late(state: State, planned: MissionStep, placeholder: str) -> State:
+    """The arm has moved on since, so all pins stay, but for a step to the same placeholder."""
+    facts = tuple([other for other in state.done if other.state is StepState.PLACED])
+    step = planned.to(placeholder or planned.placeholder)
+    _check_placeholder(step, facts)
+    others = tuple([other for other in state.open_steps if other.item.id != step.item.id])
+    state = replace(_forgetting(state, step.item.id), open_steps=others)
+    return evicted(
+        _filled(_hearing_late(state), step), is_silent=not state.reported_outcomes
+    ).revised()
+
+
+def _filled(state: State, step: MissionStep) -> State:
+    """The tray with this fact, in place of any guess about the same placeholder."""
+    name = step.placeholder
+    wrong = [LeftItem(m, Cause.VANISHED) for m in state.done if m.placeholder == name]
+    return replace(
+        state,
+        done=(*[m for m in state.done if m.placeholder != name], step.now(StepState.PLACED)),
+        left=state.leaving(wrong),
+        full=tuple([other for other in state.full if other != name]),
+        doubtful=tuple([other for other in state.doubtful if other != name]),
+    )
+
+
+def _past(state: State, item: str, placeholder: str = "") -> State:
+    """The executor is at this item's step. That step goes, as does any other to `placeholder`."""
+
+    def goes(step: MissionStep) -> bool:
+        return step.item.id == item or bool(placeholder and step.placeholder == placeholder)
+
+    position = next((k for k, step in enumerate(state.open_steps) if goes(step)), None)
+    if position is not None and placeholder:  # The report itself shows where the base is.
+        position = min(position, sum(step.stop <= state.reached for step in state.open_steps))
+    state = replace(state, open_steps=tuple([step for step in state.open_steps if not goes(step)]))
+    return replace(_forgetting(state, item), open_steps=state.pinned_before(position))
+
+
+def _forgetting(state: State, item: str) -> State:
+    if not state.failed and not state.left:
+        return state
+    return replace(
+        state,
+        failed=tuple([name for name in state.failed if name != item]),
+        left=tuple([entry for entry in state.left if entry.item_id != item]),
+    )
+
+
+def _hearing(state: State, outcome: str) -> State:
+    return (
+        state
+        if outcome in state.reported_outcomes
+        else replace(state, reported_outcomes=(*state.reported_outcomes, outcome))
+    )
+
+
+def _hearing_late(state: State) -> State:
+    """A `placed` that corrects us may be the operator's, beside an executor that says nothing."""
+    return _hearing(state, "placed") if state.reported_outcomes else state
+
+
+def _freshness(state: State, in_turn: bool) -> PlanFreshness:
+    follows = in_turn and state.freshness in (PlanFreshness.CURRENT, PlanFreshness.ADVANCED)
+    return PlanFreshness.ADVANCED if follows else PlanFreshness.OUTDATED
+
+
+def _check_placeholder(step: MissionStep, rivals: tuple[MissionStep, ...]) -> None:
+    if not step.placeholder:
+        raise ConflictError(f"item '{step.item.id}' has no step in the plan. Name its placeholder.")
+    for other in rivals:
+        if (
+            other.placeholder == step.placeholder
+            and other.item.id != step.item.id
+            and other.state not in (StepState.PLANNED, StepState.PINNED)
+        ):
+            raise ConflictError(f"placeholder '{step.placeholder}' is taken by '{other.item.id}'")

@@ -1,1 +1,0 @@
-"""Allows for the items that a mission expects but has not seen."""

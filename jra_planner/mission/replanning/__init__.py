@@ -1,0 +1,1 @@
+"""Brings a state's plan up to date."""

@@ -1,0 +1,158 @@
+"""Brings a mission's plan up to date, with no more solving than it takes."""
+
+import math
+from dataclasses import replace
+
+from ...model.plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
+from ...planning.flow import UNREACHABLE, status_of
+from ...solvers.contract import Budget
+from ..settings import Settings
+from ..state import Caveat, PlanFreshness, State, published
+from ..steps import MissionStep, StepState
+from .pins import with_valid_pins
+from .routing import Routing, route_after, route_cost
+
+
+def replan(state: State, settings: Settings, budget: Budget) -> State:
+    """The same state with an up-to-date plan."""
+    if state.freshness is PlanFreshness.UNCHECKED:
+        return _rechecked(state, settings, budget)
+    routing = _carried_over(state, settings)
+    if routing is None:
+        state = with_valid_pins(state, settings.model)
+        routing = _solved(state, settings, budget)
+    return replace(
+        state,
+        plan=_plan_of(state, routing, settings, budget),
+        open_steps=_as_published(state, routing.steps),
+        freshness=PlanFreshness.CURRENT,
+        caveat=routing.caveat,
+        metric=settings.model.fingerprint,
+    )
+
+
+def _carried_over(state: State, settings: Settings) -> Routing | None:
+    """What remains of a route is no further from its optimum than the whole was."""
+    plan, steps = state.plan, state.open_steps
+    if state.freshness is not PlanFreshness.ADVANCED or plan is None or plan.cost is None:
+        return None
+    if not all(step.placeholder for step in steps):
+        return None
+    slack = plan.cost - (plan.lower_bound or 0.0)
+    is_proof = plan.status == "optimal"
+    if is_proof and slack and slack > PROOF_TOLERANCE * route_cost(state, steps, settings):
+        return None  # So little remains that the same slack is no longer a proof.
+    left: tuple[LeftBehind, ...] = ()
+    if plan.left_behind:
+        waiting = {item.id for _, item in state.waiting()}
+        left = tuple([entry for entry in plan.left_behind if entry.item in waiting])
+    return Routing(steps, slack, plan.solver, left, state.caveat, plan.backend)
+
+
+def stopgap(state: State, cause: str) -> State:
+    """The steps that are still safe, as the plan until a replan succeeds."""
+    is_hand_empty = all(step.placeholder for step in state.open_steps)
+    if state.freshness is PlanFreshness.UNCHECKED:
+        state = state.revised()
+    steps = state.open_steps if is_hand_empty else state.kept()
+    planned = {step.item.id for step in steps if step.placeholder}
+    reason = "it has no step until replanning succeeds"
+    left = {i.id: LeftBehind(k, i.id, reason) for k, i in state.waiting() if i.id not in planned}
+    plan = Plan(
+        state.mission_id,
+        "partial" if left or not is_hand_empty else "feasible",
+        steps=tuple([step.to_step() for step in published(steps)]),
+        reason=f"replanning failed, and is tried again each second: {cause}",
+        left_behind=(*state.left_behind(), *left.values()),
+        revision=state.revision,
+        joint_names=state.plan.joint_names if state.plan else (),
+    )
+    return replace(
+        state, plan=plan, open_steps=_as_published(state, steps), freshness=PlanFreshness.STOPGAP
+    )
+
+
+def _as_published(state: State, steps: tuple[MissionStep, ...]) -> tuple[MissionStep, ...]:
+    """The executor may act on the reached stop's steps at once, so they are pinned."""
+    return tuple(
+        [
+            step
+            if step.state is StepState.STARTED or not step.placeholder
+            else step.now(StepState.PINNED if step.stop <= state.reached else StepState.PLANNED)
+            for step in steps
+        ]
+    )
+
+
+def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget) -> Plan:
+    cost = route_cost(state, routing.steps, settings)
+    bound = max(0.0, cost - routing.slack)
+    is_hedged = routing.caveat is Caveat.HEDGED
+    status: Status = "feasible" if is_hedged else status_of(routing.solver, cost, bound)
+    reason = "" if status == "optimal" else routing.caveat.value
+    shown, left = published(routing.steps), routing.left
+    if held := [step.item.id for step in routing.steps if not step.placeholder]:
+        status = "partial"
+        reason = f"no placeholder is left for '{held[0]}': put it back, and report it skipped"
+        waits = f"it waits until '{held[0]}' is out of the hand"
+        withheld = [step for step in routing.steps if step.placeholder and step not in shown]
+        left += tuple([LeftBehind(step.stop, step.item.id, waits) for step in withheld])
+    elif cost == math.inf:
+        status, reason = "infeasible", UNREACHABLE
+    elif routing.left:
+        status, reason = "partial", "; ".join(filter(None, ["not every open item fits", reason]))
+    return Plan(
+        name=state.mission_id,
+        status=status,
+        cost=cost if cost < math.inf else None,
+        lower_bound=bound if cost < math.inf else None,
+        solve_time=budget.elapsed(),
+        solver=routing.solver,
+        steps=tuple([step.to_step() for step in shown]),
+        reason="; ".join(filter(None, [reason, settings.model.proviso * bool(routing.steps)])),
+        left_behind=state.left_behind() + left,
+        revision=state.revision,
+        backend=routing.backend,
+        joint_names=settings.model.joint_names,
+    )
+
+
+def _solved(state: State, settings: Settings, budget: Budget) -> Routing:
+    kept = state.kept()
+    routing = route_after(state, kept, settings, budget)
+    if state.maybe_held():  # Pins may follow such a step, and all keep their turns.
+        turns = {step.item.id: k for k, step in enumerate(kept)}
+        steps = sorted(routing.steps, key=lambda step: turns.get(step.item.id, len(kept)))
+        routing = replace(routing, steps=tuple(steps))
+    in_hand = tuple([m for m in kept if m.state is StepState.STARTED or not m.placeholder])
+    if len(in_hand) == len(kept):
+        return routing
+    # The bound must also hold against changing the pinned steps.
+    free = route_after(replace(state, expected_items=0), in_hand, settings, budget)
+    excess = route_cost(state, routing.steps, settings) - route_cost(state, free.steps, settings)
+    is_alike = len(free.left) == len(routing.left) and math.isfinite(excess)
+    caveat = routing.caveat
+    if caveat is Caveat.NONE and (excess > 0 or not is_alike):
+        caveat = Caveat.KEPT
+    # Pinned joints may be better than any that the free route's bound holds over.
+    slack = max(0.0, excess + free.slack) if is_alike else math.inf
+    return replace(routing, slack=slack, caveat=caveat)
+
+
+def _rechecked(state: State, settings: Settings, budget: Budget) -> State:
+    """The resumed plan if its cost and bound still hold, and otherwise a new revision."""
+    fresh = replan(state.revised(open_steps=state.pinned_before()), settings, budget)
+    old, new = state.plan, fresh.plan
+    if settings.model.joint_names or (old and old.joint_names):
+        return fresh  # Equal times would not show that the old joints still serve.
+    if old and new and old.cost is not None and new.lower_bound is not None:
+        margin = PROOF_TOLERANCE * old.cost
+        if (
+            len(old.steps) == len(new.steps)
+            and abs(route_cost(state, state.open_steps, settings) - old.cost) <= margin
+            and new.lower_bound >= (old.lower_bound or 0.0) - margin
+        ):
+            return replace(
+                state, freshness=PlanFreshness.CURRENT, metric=settings.model.fingerprint
+            )
+    return fresh

@@ -1,0 +1,1 @@
+"""From a problem to a checked plan. Start with `solve`; a mission replans by the same `flow`."""

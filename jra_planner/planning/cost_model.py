@@ -1,0 +1,105 @@
+"""What the flow asks of a cost model. Metres, a cost function and an arm each are one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from ..model.plan import Joints
+from ..model.pose import Pose
+from ..model.problem import Item, Placeholder, Sighting
+from ..solvers.contract import Budget
+from ..solvers.legs import Legs, Route, Vector
+
+
+class Waypoint(NamedTuple):
+    """Where the arm is or goes. A model without joints leaves them empty."""
+
+    pose: Pose
+    joints: Joints = ()
+
+
+@dataclass(slots=True)
+class Task:
+    """What is left to decide: which sightings to pick, in which order, into which placeholders."""
+
+    start: Waypoint
+    sightings: Sequence[Sighting]
+    placeholders: Sequence[Placeholder]
+    goal: Pose
+    held: Joints | None = None  # If set, the first sighting goes first, and is picked with these.
+
+
+class Choice(NamedTuple):
+    route: Route
+    joints: list[tuple[Joints, Joints]]  # For each step, at the pick and at the placing.
+    cost: float
+    bound: float
+
+    def steps(self, task: Task) -> list[tuple[int, Item, str, Joints, Joints]]:
+        """Each one's stop, item, placeholder and joints."""
+        order, via = self.route.order.tolist(), self.route.via.tolist()
+        return [
+            (*task.sightings[i], task.placeholders[p].id, pick, place)
+            for i, p, (pick, place) in zip(order, via, self.joints, strict=True)
+        ]
+
+
+class Charges(NamedTuple):
+    """What look-ahead adds to a route's cost, for the sake of items that are not yet seen."""
+
+    prices: Vector  # For using each placeholder.
+    onward: Vector  # For ending at it, in place of the leg to the goal.
+
+    def on(self, legs: Legs) -> Legs:
+        fetch = np.vstack([legs.fetch[:-1], self.onward])
+        return replace(legs, place=legs.place + self.prices, fetch=fetch)
+
+
+class Pricing(Protocol):
+    """One task, as one model prices it."""
+
+    @property
+    def legs(self) -> Legs:
+        """For a solver. None costs more than it does in truth, so the solver's bound holds."""
+
+    def solver_budget(self) -> Budget:
+        """The part of the time that the solver may take."""
+
+    def out_of_reach(self) -> dict[str, str]:
+        """The items that no route can pick, each with the words that follow "it is"."""
+
+    def choose(self, first: Choice, legs: Legs, solver: str, charges: Charges | None) -> Choice:
+        """The best choice, given the solver's over `legs`. Its cost leaves the charges out."""
+
+
+class CostModel(Protocol):
+    joint_names: tuple[str, ...]
+    unit: str  # Of a cost. Empty if it is not known.
+    fingerprint: str  # Differs if the costs may. Empty if that cannot be told.
+    proviso: str  # What limits a bound, for a plan's `reason`.
+    is_instant: bool  # Whether pricing a small task takes only microseconds.
+    scenario_items: int  # How many imagined items look-ahead can afford to have priced.
+
+    def check_tray(self, placeholders: Sequence[Placeholder]) -> None:
+        """Raise an InputError if one of them can never be filled."""
+
+    def warnings_about(
+        self, items: Sequence[Item], started: Sequence[tuple[Item, Joints]]
+    ) -> list[str]:
+        """On a scan. `started` has each started item that has moved, with its old joints."""
+
+    def price(self, task: Task, budget: Budget) -> Pricing: ...
+
+    def rough_legs(self, task: Task, budget: Budget) -> Legs:
+        """An estimate, for items that are only imagined."""
+
+    def reach(self, origin: Waypoint, target: Waypoint, is_item: bool) -> Waypoint | None:
+        """The target, with its own joints if they still serve. None if it is out of reach."""
+
+    def locate(self, last: Waypoint, has_moved: bool, fingerprint: str) -> Waypoint:
+        """Where the arm is, given where it was last under the model with that fingerprint."""
+
+    def cost_of(self, path: Sequence[Waypoint]) -> float:
+        """The start, a pick and a placing for each step, and the goal."""

@@ -1,0 +1,131 @@
+"""A Held-Karp table with postures as states, and the exact search that it bounds.
+
+Replace "each placeholder at most once" with a price on each use. What remains of a motion then
+depends only on the items done and the arm's posture, so the table holds its least cost exactly. A
+real motion pays each price at most once, so for prices >= 0 that cost, less all prices, is a lower
+bound. The same holds from any point of the search, with the prices of the placeholders still free.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arm.chain import Array
+from ...solvers.contract import Budget
+from ...solvers.kernels.min_plus import step_back
+from ...solvers.legs import Legs, Route, Vector
+from .alternation import GAIN
+from .graph import Graph, Motion
+
+Progress = tuple[int, int, int]  # Steps made, the stop, and the items done that are still in view.
+
+
+@dataclass(frozen=True, slots=True)
+class Stages:
+    """Stage 0 is the start. `onward[s]` lists the sightings that may follow, with their stages."""
+
+    onward: list[list[tuple[int, int]]]
+    end: int
+
+    @property
+    def size(self) -> int:
+        return sum(map(len, self.onward))
+
+
+def stages_of(legs: Legs, most: int) -> Stages | None:
+    """None if there would be more than `most` transitions."""
+    stops, items, edges = legs.stop.tolist(), legs.item.tolist(), legs.stop_edges().tolist()
+    in_view = [0] * len(edges)
+    for stop in reversed(range(len(edges) - 1)):
+        in_view[stop] = in_view[stop + 1] | sum(
+            1 << k for k in items[edges[stop] : edges[stop + 1]]
+        )
+    queue: list[Progress] = [(0, 0, 0)]
+    numbers, onward = {queue[0]: 0}, []
+    for count, stop, done in queue:
+        moves: list[tuple[int, int]] = []
+        for i in range(edges[stop], len(items)) if count < legs.picks else ():
+            if count + (in_view[stops[i]] & ~done).bit_count() < legs.picks:
+                break  # Too many items would be left behind.
+            if not done >> items[i] & 1:
+                after = count + 1, stops[i], (done | 1 << items[i]) & in_view[stops[i]]
+                after = after if after[0] < legs.picks else (legs.picks, 0, 0)
+                if after not in numbers:
+                    numbers[after] = len(queue)
+                    queue.append(after)
+                moves.append((i, numbers[after]))
+        onward.append(moves)
+        if (most := most - len(moves)) < 0:
+            return None
+    return Stages(onward, numbers[legs.picks, 0, 0])
+
+
+class Table:
+    def __init__(self, graph: Graph, stages: Stages, prices: Vector) -> None:
+        self._graph, self._stages, self._prices = graph, stages, prices
+        charges = (graph.tolls + prices).astype(np.float32)[:, :, None]
+        between = graph.between.reshape(*graph.first.shape, -1)
+        self._charges = charges
+        # From a posture at the tray, and from one at the sighting just picked, to the end.
+        self._from_tray = {stages.end: graph.last}
+        self._from_item: dict[tuple[int, int], Array] = {}
+        for stage in reversed(range(stages.end)):
+            rest = np.full(graph.last.size, np.inf, np.float32)
+            for i, after in stages.onward[stage]:
+                ahead = (self._from_tray[after] + charges[i]).ravel()
+                self._from_item[i, after] = step_back(between[i], ahead, rest)
+            self._from_tray[stage] = rest.reshape(graph.last.shape)
+
+    def best(self) -> tuple[float, Motion]:
+        """The bound, and the priced motion behind it, which may use a placeholder twice."""
+        graph, stage, total = self._graph, 0, None
+        reach, steps = graph.first, []
+        while stage != self._stages.end:
+            options = self._stages.onward[stage]
+            costs = np.array([reach[i] + self._from_item[i, after] for i, after in options])
+            choice, pick = np.unravel_index(costs.argmin(), costs.shape)
+            total = float(costs[choice, pick]) if total is None else total
+            i, stage = options[choice]
+            costs = graph.between[i, pick] + self._charges[i] + self._from_tray[stage]
+            p, place = np.unravel_index(costs.argmin(), costs.shape)
+            steps.append((i, p, pick, place))
+            reach = graph.between[:, :, p, place]
+        order, via, picks, places = np.array(steps).T.copy()
+        bound = (total or 0.0) - self._prices.sum()
+        return bound, Motion(Route(order, via), picks, places, bound)
+
+    def search(self, best: Motion, nodes: int, budget: Budget) -> tuple[Motion, bool]:
+        """The quickest motion, and True; or the best found within `nodes`, and False."""
+        graph, stages = self._graph, self._stages
+        # Each entry: its bound, its stage, its steps, and the seconds to each posture at its end.
+        stack: list[tuple[float, int, tuple[tuple[int, int], ...], Array]] = [
+            (0.0, 0, (), graph.first)
+        ]
+        while stack:
+            bound, stage, steps, reached = stack.pop()
+            if bound >= best.seconds - GAIN:
+                continue
+            if stage == stages.end:
+                found = graph.best_motion(Route(*np.array(steps).T.copy()))
+                best = found if found.seconds < best.seconds else best
+                continue
+            if (nodes := nodes - len(stages.onward[stage])) < 0 or budget.spent():
+                return best, False
+            used = [p for _, p in steps]
+            refunds = self._prices - (self._prices.sum() - self._prices[used].sum())
+            refunds[used], children = np.inf, []
+            for i, after in stages.onward[stage]:
+                at_item = (
+                    (graph.between[i, :, used[-1]] + reached).min(axis=1) if used else reached[i]
+                )
+                lowest = at_item + self._from_item[i, after] + (refunds - self._prices).min()
+                alive = np.flatnonzero(lowest < best.seconds - GAIN)
+                if not len(alive):
+                    continue
+                at_tray = (graph.between[i, alive] + at_item[alive, None, None]).min(axis=0)
+                at_tray += graph.tolls[i, :, None]
+                bounds = (at_tray + self._from_tray[after]).min(axis=1) + refunds
+                for p in np.flatnonzero(bounds < best.seconds - GAIN).tolist():
+                    children.append((bounds[p], after, (*steps, (i, p)), at_tray[p]))
+            stack += sorted(children, key=lambda child: -child[0])
+        return best, True

@@ -1,0 +1,1 @@
+"""For programs that talk to the planner node."""

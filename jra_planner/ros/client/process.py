@@ -1,0 +1,101 @@
+"""The planner node as a child process, for the demo, tests and benchmarks."""
+
+import os
+import signal
+import subprocess
+import tempfile
+import time
+from itertools import count
+from typing import Any
+
+from ..._runtime.processes import start_python
+from ..._runtime.share import share_folder
+from ...errors import RosError
+
+_serial = count()
+
+
+def stay_on_localhost() -> None:
+    """Call before any node is made. Humble has an older name for this."""
+    if os.environ.get("ROS_DISTRO") == "humble":
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
+    else:
+        os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+
+
+def _without_shared_memory() -> dict[str, str]:
+    """The variables that put a process on loopback UDP alone, if its DDS is Fast DDS."""
+    from rclpy.utilities import get_rmw_implementation_identifier
+
+    if "fastrtps" not in get_rmw_implementation_identifier():
+        return {}
+    profile = str(share_folder() / "config" / "fastdds_loopback.xml")
+    return {
+        "FASTRTPS_DEFAULT_PROFILES_FILE": profile,  # Up to Jazzy.
+        "FASTDDS_DEFAULT_PROFILES_FILE": profile,
+        # Either way of asking ROS for localhost would add shared memory to the profile.
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "SYSTEM_DEFAULT",
+        "ROS_LOCALHOST_ONLY": "0",
+    }
+
+
+class NodeProcess:
+    """Runs in a namespace of its own, so that it meets no other planner.
+
+    A node that will end abruptly must be `killable`. Otherwise it may die holding the lock of a
+    peer's shared-memory port, and Fast DDS crashes that peer if it closes just then.
+    """
+
+    def __init__(
+        self, *ros_arguments: str, namespace: str = "", killable: bool = False, **parameters: Any
+    ) -> None:
+        namespace = namespace or f"/jra_{os.getpid()}_{next(_serial)}"
+        self.name = f"{namespace}/jra_planner"
+        settings = [
+            word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")
+        ]
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115
+        self.process = start_python(
+            "from jra_planner.ros.planner.main import main; sys.exit(main())",
+            *("--ros-args", "-r", f"__ns:={namespace}", *ros_arguments, *settings),
+            env=os.environ | _without_shared_memory() if killable else None,
+            stdout=self._log,
+            stderr=subprocess.STDOUT,
+        )
+
+    def output(self) -> str:
+        return os.pread(self._log.fileno(), 2**24, 0).decode(errors="replace")
+
+    def check_alive(self) -> None:
+        if self.process.poll() is not None:
+            raise RosError(
+                f"The node ended with status {self.process.returncode}:\n{self.output()}"
+            )
+
+    def wait_until_ready(self, timeout: float = 600.0) -> None:
+        deadline = time.monotonic() + timeout
+        while "Ready after" not in self.output():
+            self.check_alive()
+            if time.monotonic() > deadline:
+                raise RosError(f"The node was not ready within {timeout:g} s:\n{self.output()}")
+            time.sleep(0.02)
+
+    def close(self) -> None:
+        self.process.send_signal(signal.SIGINT)
+        try:
+            self.process.wait(5)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+            self.process.wait()
+        self._log.close()
+
+    def __enter__(self) -> "NodeProcess":
+        try:
+            self.wait_until_ready()
+        except BaseException:
+            self.close()
+            raise
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()

@@ -1,0 +1,47 @@
+"""Plays stops to a running node: a problem's, or a bag's on machines without `ros2 bag`."""
+
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from rclpy.duration import Duration
+
+from jra_planner import msg
+
+from ...errors import RosError
+from ...formats.bags.bags import Recorded
+from ...model.problem import Problem
+from ..conversions import item_to, placeholder_to, pose_to
+from .connection import Connection
+
+
+def forecasts(problem: Problem) -> list[Any]:
+    """The Stop messages of a mission that is known ahead. The first one carries its tray."""
+    stops = [
+        msg.Stop(mission_id=problem.name, index=k, forecast=True, items=list(map(item_to, items)))
+        for k, items in enumerate(problem.stops or [()])
+    ]
+    tray = list(map(placeholder_to, problem.placeholders))
+    stops[0].setup = [
+        msg.Setup(placeholders=tray, start=pose_to(problem.start), goal=pose_to(problem.goal))
+    ]
+    return stops
+
+
+def replay(stops: Sequence[Recorded], planner: str | None, rate: float, timeout: float) -> None:
+    """Publish on the recorded topics, or on `planner`'s. A `rate` of 0 means without pauses."""
+    with Connection(planner or "") as connection:
+        topics = {s.topic: f"{connection.planner}/stops" if planner else s.topic for s in stops}
+        publishers = {
+            topic: connection.stop_publisher(topic, timeout) for topic in set(topics.values())
+        }
+        began = time.monotonic()
+        for stop in stops:
+            if rate:
+                time.sleep(
+                    max(0.0, began + (stop.time - stops[0].time) / 1e9 / rate - time.monotonic())
+                )
+            publishers[topics[stop.topic]].publish(stop.data)
+        for topic, publisher in publishers.items():
+            if not publisher.wait_for_all_acked(Duration(nanoseconds=int(timeout * 1e9))):
+                raise RosError(f"The subscribers of {topic} did not confirm every stop.")

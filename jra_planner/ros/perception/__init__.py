@@ -1,0 +1,1 @@
+"""Detections, and transforms to the base frame."""

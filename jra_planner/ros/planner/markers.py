@@ -1,0 +1,111 @@
+"""Draws the mission for RViz: the tray, the items, the route and its order."""
+
+import colorsys
+from typing import Any
+
+from geometry_msgs.msg import Point, Vector3
+from rclpy.node import Node
+from std_msgs.msg import ColorRGBA, Header
+from visualization_msgs.msg import Marker, MarkerArray
+
+from ...arm.arm import Arm
+from ...mission.state import State
+from ...model.pose import Pose
+from .. import qos
+from .arm_plans import tip_pose
+
+SIZE = 0.04  # Metres across an item.
+TRAY_COLOURS = {
+    "free": (0.6, 0.6, 0.6),
+    "planned": (1.0, 0.8, 0.1),
+    "presumed": (0.2, 0.6, 0.9),
+    "full": (0.1, 0.7, 0.2),
+    "blocked": (0.9, 0.1, 0.1),
+}
+
+
+class Markers:
+    def __init__(self, node: Node, base_frame: str, arm: Arm | None) -> None:
+        self._arm = arm
+        self._publisher = qos.latched_publisher(node, MarkerArray, "~/markers")
+        # A zero stamp makes RViz use the latest transform, so the markers follow the base.
+        self._header = Header(frame_id=base_frame)
+        self._shown: State | None = None
+
+    def show(self, state: State) -> None:
+        """Publish if the state is new and anyone is watching."""
+        if state is not self._shown and self._publisher.get_subscription_count():
+            self._shown = state
+            clear = Marker(header=self._header, action=Marker.DELETEALL)
+            self._publisher.publish(
+                MarkerArray(markers=[clear, *self._tray(state), *self._route(state)])
+            )
+
+    def _tray(self, state: State) -> list[Marker]:
+        tray = state.tray()
+        markers = []
+        for name, colour in TRAY_COLOURS.items():
+            points = [_point(p.pose) for p in state.placeholders if tray[p.id].state == name]
+            if points:
+                markers.append(
+                    self._marker(f"tray/{name}", 0, Marker.CUBE_LIST, colour, SIZE, points=points)
+                )
+        return markers
+
+    def _route(self, state: State) -> list[Marker]:
+        poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
+        steps, (at, goal), markers = state.current_steps(), self._ends(state), []
+        for stop in sorted({step.stop for step in steps}):
+            colour = colorsys.hsv_to_rgb((0.58 + 0.382 * stop) % 1, 0.8, 1.0)
+            path = [
+                at,
+                *(p for m in steps if m.stop == stop for p in (m.item.pose, poses[m.placeholder])),
+            ]
+            at, points = path[-1], [_point(pose) for pose in path]
+            way_home = [_point(goal)] if stop == steps[-1].stop else []
+            markers += [
+                self._marker(
+                    "route", stop, Marker.LINE_STRIP, colour, SIZE / 10, points=points + way_home
+                ),
+                self._marker("items", stop, Marker.SPHERE_LIST, colour, SIZE, points=points[1::2]),
+            ]
+        for k, step in enumerate(steps):
+            label = self._marker(
+                "order", k, Marker.TEXT_VIEW_FACING, (1.0, 1.0, 1.0), SIZE, text=str(k + 1)
+            )
+            label.pose.position = _point(step.item.pose)
+            label.pose.position.z += SIZE
+            markers.append(label)
+        return markers
+
+    def _ends(self, state: State) -> tuple[Pose, Pose]:
+        if (arm := self._arm) is None:
+            return state.arm, state.goal
+        # A resumed state may hold the joints of another arm.
+        joints = state.joints if len(state.joints) == len(arm.home) else arm.home
+        return tip_pose(arm, joints), tip_pose(arm, arm.home)
+
+    def _marker(
+        self,
+        group: str,
+        number: int,
+        kind: int,
+        colour: tuple[float, ...],
+        size: float,
+        **more: Any,
+    ) -> Marker:
+        return Marker(
+            header=self._header,
+            ns=group,
+            id=number,
+            type=kind,
+            scale=Vector3(x=size, y=size, z=size),
+            color=ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0),
+            frame_locked=True,
+            **more,
+        )
+
+
+def _point(pose: Pose) -> Point:
+    x, y, z = pose.position
+    return Point(x=x, y=y, z=z)

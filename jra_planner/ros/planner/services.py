@@ -1,0 +1,249 @@
+"""The node's services and `~/stops`. Each converts, calls the mission and converts back."""
+
+from collections.abc import Awaitable, Callable
+from dataclasses import replace
+from typing import Any
+
+from rclpy.callback_groups import MutuallyExclusiveCallbackGroup, ReentrantCallbackGroup
+from rclpy.node import Node
+from std_msgs.msg import Header
+from std_srvs.srv import Trigger
+
+from jra_planner import msg, srv
+
+from ...errors import ConflictError, InputError, UnknownIdError
+from ...formats import message_fields
+from ...mission.events.messages import StopMessage, receive_stop, start_mission
+from ...mission.events.reports import OUTCOMES, report_step
+from ...mission.events.tray_updates import update_tray
+from ...mission.state import new_state
+from ...model import fields
+from ...model.pose import Pose
+from ...model.problem import Item, Placeholder, Problem
+from .. import conversions, qos
+from ..error_codes import code_of
+from .arm_plans import ArmPlanWriter
+from .call_order import Call, Turns
+from .parameters import Configuration
+from .served_mission import ServedMission
+from .solve_queue import SolveQueue
+
+Handler = Callable[[Any, Any], Awaitable[None]]
+_OUTCOMES = {getattr(srv.ReportStep.Request, name.upper()): name for name in OUTCOMES}
+_NO_ARM = "this node has no arm. Start it with arm.tip and arm.home set, or call get_plan."
+_MOVING_FORECAST = (
+    "The forecast is in {frame}, which can move against the base. Its poses count as seen from "
+    "where the base was at their stamp, so send it with a new stamp on arrival."
+)
+
+
+class Services:
+    def __init__(self, node: Node, config: Configuration, mission: ServedMission) -> None:
+        self._node, self._config, self._mission = node, config, mission
+        self._solves, self._turns = SolveQueue(mission.wake), Turns(config, mission)
+        clock = node.get_clock()
+        self._writer = mission.writer
+        self._placed_writer = conversions.PlanWriter(config.base_frame, clock)
+        self._arm_writer = ArmPlanWriter(config.arm, config.tip, clock) if config.arm else None
+        # Its own group: the next stop on the topic waits in the queue until this one has its plan.
+        in_turn, together = MutuallyExclusiveCallbackGroup(), ReentrantCallbackGroup()
+        node.create_subscription(
+            msg.Stop, "~/stops", self._on_stop, qos.STOP_QUEUE, callback_group=in_turn
+        )
+        for name in ("capture_stop", "recapture_stop"):
+            node.create_service(
+                Trigger, f"~/{name}", self._capturing(name), callback_group=together
+            )
+        node.create_service(
+            srv.GetArmPlan, "~/get_arm_plan", self._get_arm_plan, callback_group=together
+        )
+        for kind, name, handler in (
+            (srv.Solve, "solve", self._solve),
+            (srv.GetTray, "get_tray", self._get_tray),
+            (srv.GetPlan, "get_plan", self._get_plan),
+            (srv.StartMission, "start_mission", self._start_mission),
+            (srv.UpdateTray, "update_tray", self._update_tray),
+            (srv.ReportStep, "report_step", self._report_step),
+            (srv.AddStop, "add_stop", self._add_stop),
+        ):
+            node.create_service(
+                kind, f"~/{name}", self._replying(name, handler), callback_group=together
+            )
+
+    def close(self) -> None:
+        self._solves.close()
+
+    async def _add_stop(self, request: Any, response: Any) -> None:
+        response.warnings = await self._take_stop(request.stop)
+
+    async def _on_stop(self, stop: Any) -> None:
+        try:
+            await self._take_stop(stop, bool(self._node.get_parameter("use_sim_time").value))
+        except Exception as error:
+            self._mission.refuse("stops", error)
+
+    async def _capture(self, is_rescan: bool) -> str:
+        async with self._turns.turn() as call:
+            reached = self._mission.state.reached
+            if is_rescan and reached < 0:
+                raise ConflictError("no stop has been reached yet. Call capture_stop first.")
+            scan = self._mission.detections.latest(self._config.max_age)
+            items = scan.items(self._config)
+            transform = await self._turns.transform(scan.header, call)
+        index = reached if is_rescan else msg.Stop.NEXT
+        message = StopMessage(transform.each(items), index, False, scan.receipt)
+        with scan.taken():
+            warnings = await self._mission.change(
+                receive_stop, message, self._config.new_state, scan=scan
+            )
+        summary = f"Stop {self._mission.state.reached} has {len(items)} items."
+        return "\nWarning: ".join([summary, *warnings])
+
+    async def _report_step(self, request: Any, _response: Any) -> None:
+        await self._turns.wait()
+        self._check_mission(request.mission_id)
+        if request.outcome not in _OUTCOMES:
+            choices = ", ".join(f"{code} ({name.upper()})" for code, name in _OUTCOMES.items())
+            raise InputError(f"outcome: is {request.outcome}. Choose from {choices}.")
+        outcome = _OUTCOMES[request.outcome]
+        await self._mission.change(
+            report_step, request.item_id, outcome, request.placeholder_id, is_fact=True
+        )
+
+    async def _update_tray(self, request: Any, response: Any) -> None:
+        await self._turns.wait()
+        self._check_mission(request.mission_id)
+        lists = request.free, request.full, request.blocked
+        response.warnings = await self._mission.change(update_tray, *lists, is_fact=True)
+
+    async def _start_mission(self, request: Any, _response: Any) -> None:
+        async with self._turns.turn() as call:
+            tray = await self._tray_of(request, call)
+        expected = request.expected_items or self._config.expected_items
+        fresh = new_state(*tray, request.mission_id, expected)
+        self._config.model.check_tray(fresh.placeholders)
+        await self._mission.change(start_mission, fresh)
+
+    async def _get_plan(self, _request: Any, response: Any) -> None:
+        state = self._mission.state
+        response.placed = self._placed_writer.placed_steps(state)
+        response.blocked_placeholders = list(state.blocked)
+
+    def _get_arm_plan(self, _request: Any, response: Any) -> Any:
+        if self._arm_writer is None:  # No refusal to log: this is how an executor finds out.
+            response.error_code, response.error_msg = response.CONFLICT, _NO_ARM
+        else:
+            response.plan = self._arm_writer.mission_plan(self._mission.state)
+        return response
+
+    async def _get_tray(self, _request: Any, response: Any) -> None:
+        state = self._mission.state
+        response.tray = self._writer.tray(state)
+        response.placeholders = [conversions.placeholder_to(p) for p in state.placeholders]
+
+    async def _solve(self, request: Any, response: Any) -> None:
+        call = Call()  # It changes nothing, so it takes no turn.
+        placeholders, start, goal = await self._tray_of(request, call)
+        stops = await self._stops_of(request, call)
+        problem = Problem(start, placeholders, stops, goal, request.name)
+        settings = self._config.settings
+        settings = replace(
+            settings,
+            solver=request.solver or settings.solver,
+            time_limit=request.time_limit or settings.time_limit,
+        )
+        job = self._solves.submit(problem, settings)
+        while not job.done():
+            await self._mission.woken
+        response.plan = self._writer.problem_plan(problem, job.result())
+
+    # What they share
+
+    def _replying(self, name: str, handler: Handler) -> Callable[[Any, Any], Awaitable[Any]]:
+        async def reply(request: Any, response: Any) -> Any:
+            try:
+                await handler(request, response)
+            except Exception as error:
+                response.error_code, response.error_msg = (
+                    code_of(error),
+                    self._mission.refuse(name, error),
+                )
+            if name not in ("solve", "get_tray"):
+                response.plan = self._writer.mission_plan(self._mission.state)
+            return response
+
+        return reply
+
+    def _capturing(self, name: str) -> Callable[[Any, Any], Awaitable[Any]]:
+        async def reply(_request: Any, response: Any) -> Any:
+            try:
+                response.message = await self._capture(is_rescan=name == "recapture_stop")
+                response.success = True
+            except Exception as error:
+                response.message = self._mission.refuse(name, error)
+            return response
+
+        return reply
+
+    def _check_mission(self, mission_id: str) -> None:
+        current = self._mission.state.mission_id
+        if mission_id not in ("", current):
+            raise UnknownIdError(f"the mission is '{current}', not {fields.shown(mission_id)}")
+
+    async def _tray_of(
+        self, request: Any, call: Call
+    ) -> tuple[tuple[Placeholder, ...], Pose, Pose | None]:
+        """What the request leaves out is configured, and so in the base frame already."""
+        placeholders = message_fields.placeholders_from(request.placeholders)
+        start, goal = (
+            [fields.at(end, message_fields.pose_from, pose) for pose in getattr(request, end)]
+            for end in ("start", "goal")
+        )
+        transform, tray = await self._turns.transform(request.header, call), self._config.tray
+        return (
+            transform.each(placeholders) or tray.placeholders,
+            transform.pose(start[0]) if start else tray.start,
+            transform.pose(goal[0]) if goal else tray.goal,
+        )
+
+    async def _stops_of(self, request: Any, call: Call) -> list[tuple[Item, ...]]:
+        """A stop that names no frame is in the request's, at its own stamp if it has one."""
+        headers = []
+        for stop in request.stops:
+            header, stop.header = stop.header, Header()  # The reader takes only the base frame.
+            if not header.frame_id:
+                header.frame_id = request.header.frame_id
+                if not message_fields.stamp_of(header):
+                    header.stamp = request.header.stamp
+            headers.append(header)
+        stops = message_fields.stops_from(request.stops, self._config.base_frame)
+        for k, header in enumerate(headers):
+            try:
+                stops[k] = (await self._turns.transform(header, call)).each(stops[k])
+            except InputError as error:
+                raise fields.located(f"stops[{k}]", error) from None
+        return stops
+
+    async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
+        items, setup = message_fields.items_from(stop.items), None
+        transform = await self._turns.transform_in_turn(stop.header)
+        if stop.setup:
+            tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
+            setup = new_state(
+                transform.each(tray.placeholders),
+                transform.pose(tray.start),
+                tray.goal and transform.pose(tray.goal),
+                stop.mission_id,
+                stop.setup[0].expected_items,
+            )
+            fields.at("setup[0]", self._config.model.check_tray, setup.placeholders)
+        doubts = []
+        if stop.forecast and not transform.is_fixed:
+            doubts.append(_MOVING_FORECAST.format(frame=fields.shown(stop.header.frame_id)))
+        items, stamp = transform.each(items), message_fields.stamp_of(stop.header)
+        message = StopMessage(
+            items, stop.index, stop.forecast, stamp, stop.mission_id, setup, may_rewind
+        )
+        return await self._mission.change(
+            receive_stop, message, self._config.new_state, doubts=doubts
+        )

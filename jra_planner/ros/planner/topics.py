@@ -1,0 +1,53 @@
+"""Publishes the mission on its latched topics."""
+
+from dataclasses import replace
+
+from rclpy.node import Node
+
+from jra_planner import msg
+
+from ...mission.state import State
+from .. import qos
+from ..conversions import PlanWriter
+from .arm_plans import ArmPlanWriter
+from .parameters import Configuration
+
+
+class Topics:
+    def __init__(self, node: Node, config: Configuration, writer: PlanWriter) -> None:
+        self._writer, clock = writer, node.get_clock()
+        self._arm_writer = ArmPlanWriter(config.arm, config.tip, clock) if config.arm else None
+        if self._arm_writer:
+            self._arm_plans = qos.latched_publisher(node, msg.ArmPlan, "~/arm_plan")
+        self._plans = qos.latched_publisher(node, msg.Plan, "~/plan")
+        self._trays = qos.latched_publisher(node, msg.Tray, "~/tray")
+        self._plan_of: State | None = None
+        self._tray_of: State | None = None
+
+    def repeat_plan(self) -> None:
+        """Whoever resends a stop on a topic is waiting for its plan."""
+        if self._plan_of is not None and self._plan_of.has_plan:
+            self._plan_of = replace(
+                self._plan_of,
+            )
+
+    def publish(self, state: State) -> None:
+        if state is not self._plan_of and (state.has_plan or self._withdraws_steps(state)):
+            self._plan_of = state
+            self._plans.publish(self._writer.mission_plan(state))
+            if self._arm_writer:
+                self._arm_plans.publish(self._arm_writer.mission_plan(state))
+        if state is not self._tray_of:
+            self._tray_of = state
+            self._trays.publish(self._writer.tray(state))
+
+    def _withdraws_steps(self, state: State) -> bool:
+        """An unfinished plan goes out only if the latched one has a step that is no longer safe."""
+        shown = self._plan_of
+        if shown is None or (shown.mission_id, shown.reached) != (state.mission_id, state.reached):
+            return False
+        safe = {(step.item.id, step.placeholder) for step in state.current_steps() + state.done}
+        return any(
+            step.stop == state.reached and (step.item.id, step.placeholder) not in safe
+            for step in shown.current_steps()
+        )
