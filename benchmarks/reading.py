@@ -17,8 +17,8 @@ from common import print_machine
 from layouts import ring_problem
 
 from jra_planner import Problem
-from jra_planner.formats import read_problems
 from jra_planner.formats.bags import bags
+from jra_planner.formats.problems import read_problems
 
 REPEATS = 7
 TRAY = ring_problem(0, [4] * 4)

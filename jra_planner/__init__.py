@@ -30,12 +30,12 @@ from .ros.bootstrap import import_hook as _import_hook
 _READERS = {
     "Config": ".config.reading",
     "read_config": ".config.reading",
-    "read_problems": ".formats",
+    "read_problems": ".formats.problems",
 }
 
 if TYPE_CHECKING:
     from .config.reading import Config, read_config
-    from .formats import read_problems
+    from .formats.problems import read_problems
 
     msg: Any  # Generated from msg/ and srv/.
     srv: Any

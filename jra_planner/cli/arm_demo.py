@@ -5,8 +5,8 @@ from statistics import mean
 from .._runtime.share import ARM_SAMPLES, share_folder
 from ..config.reading import Configuration
 from ..errors import SolverError
-from ..formats import read_problems
 from ..formats.context import Context
+from ..formats.problems import read_problems
 from ..planning.solve import solve
 from .options import tell
 

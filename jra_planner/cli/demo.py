@@ -10,8 +10,8 @@ from statistics import mean
 from typing import TYPE_CHECKING, Any
 
 from .._runtime.share import SAMPLES
-from ..formats import read_problems
 from ..formats.bags import bags
+from ..formats.problems import read_problems
 from ..model.problem import Item, Problem
 from ..planning.solve import solve
 from ..ros.bootstrap.interfaces import ensure

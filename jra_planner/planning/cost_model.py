@@ -41,7 +41,7 @@ class Choice(NamedTuple):
         """Each one's stop, item, placeholder and joints."""
         order, via = self.route.order.tolist(), self.route.via.tolist()
         return [
-            (*task.sightings[i], task.placeholders[p].id, pick, place)
+            (task.sightings[i][0], task.sightings[i][1], task.placeholders[p].id, pick, place)
             for i, p, (pick, place) in zip(order, via, self.joints, strict=True)
         ]
 

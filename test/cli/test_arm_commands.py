@@ -13,8 +13,8 @@ from PIL import Image
 from jra_planner import Arm, Item, Plan, Pose, solve
 from jra_planner._runtime.share import ARM_SAMPLES, share_folder
 from jra_planner.config.files import read_config
-from jra_planner.formats import read_problems
 from jra_planner.formats.context import Context
+from jra_planner.formats.problems import read_problems
 from jra_planner.plots.arm_motion import Motion
 
 pytest.importorskip("pinocchio")

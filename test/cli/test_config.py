@@ -6,7 +6,7 @@ import pytest
 from reference import random_problem
 
 from jra_planner import solve
-from jra_planner.formats import read_problems
+from jra_planner.formats.problems import read_problems
 from jra_planner.mission.simulation import simulate
 
 ONE_SLOT = {"rows": 1, "columns": 1, "xyz": [3, 0, 0]}

@@ -4,9 +4,9 @@ import pytest
 from reference import random_problem
 
 from jra_planner import InputError
-from jra_planner.formats import read_problems
 from jra_planner.formats.bags import bags
 from jra_planner.formats.context import Context
+from jra_planner.formats.problems import read_problems
 from jra_planner.model.tray import read_tray
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")

@@ -12,8 +12,8 @@ import pytest
 from jra_planner import InputError, Problem
 from jra_planner._runtime.share import share_folder
 from jra_planner.config.files import read_config
-from jra_planner.formats import read_problems
 from jra_planner.formats.context import Context
+from jra_planner.formats.problems import read_problems
 from jra_planner.model.tray import read_tray
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -9,7 +9,7 @@ import pytest
 
 from jra_planner import Arm, Mission, Plan, Step, solve
 from jra_planner.errors import ConflictError
-from jra_planner.formats import read_problems
+from jra_planner.formats.problems import read_problems
 from jra_planner.model.tray import read_tray
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -7,7 +7,7 @@ from reference import random_problem, route_cost
 
 from jra_planner import Mission, Problem, solve
 from jra_planner._runtime.share import SAMPLES
-from jra_planner.formats import read_problems
+from jra_planner.formats.problems import read_problems
 from jra_planner.mission.simulation import simulate
 
 PROBLEMS = read_problems(SAMPLES)

@@ -4,7 +4,7 @@ import pytest
 
 from jra_planner import InputError
 from jra_planner._runtime.share import SAMPLES
-from jra_planner.formats import read_problems
+from jra_planner.formats.problems import read_problems
 from jra_planner.model.tray import read_tray
 
 

@@ -11,9 +11,9 @@ from reference import random_problem
 from jra_planner import solve
 from jra_planner._runtime.share import ARM_SAMPLES, SAMPLES, share_folder
 from jra_planner.config.reading import Configuration
-from jra_planner.formats import read_problems
 from jra_planner.formats.bags.bags import write_bag
 from jra_planner.formats.context import Context
+from jra_planner.formats.problems import read_problems
 
 EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
