@@ -81,6 +81,7 @@ class Arm:
         xacro_args: Sequence[str] = (),
     ) -> None:
         # Imported here, so that programs with no arm do not wait for XML and YAML.
+        from .bodies import Bodies
         from .collisions import Collisions, read_obstacles
         from .description.description import Description
         from .description.joint_limits import read_limits
@@ -101,7 +102,7 @@ class Arm:
             srdf = fields.at("arm.srdf", description.expanded, srdf)
         collisions = None
         if srdf is not None or boxes:
-            collisions = Collisions(description, srdf, boxes)
+            collisions = Collisions(Bodies(description, srdf), boxes)
             _check_free(start, collisions)
 
         self.joint_names: tuple[str, ...] = chain.names

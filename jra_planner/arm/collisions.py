@@ -1,24 +1,21 @@
-"""Whether a posture puts the arm into itself or into a box."""
+"""Whether a posture puts the arm into itself, or into a box that is fixed to its base."""
 
 import hashlib
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
 from ..model import fields, limits
 from . import values
+from .bodies import Bodies
 from .chain import Array
-from .description.description import Description, import_pinocchio
-from .description.robot_xml import read_robot
-from .description.urdf import MOVING, child_of, origin_of
-from .shapes import import_coal, read_shape
+from .description.description import import_pinocchio
+from .shapes import import_coal
 
 OBSTACLES = 200
-SHAPES = 500  # Of the robot.
 
 Box = tuple[Array, tuple[float, ...]]  # Its placement in the base frame, and its size.
 
@@ -43,19 +40,20 @@ def _box(value: Any) -> Box:
 class Collisions:
     """Safe in any thread. Only pairs that the chain can move against each other are checked."""
 
-    def __init__(self, description: Description, srdf: Any, obstacles: dict[str, Box]) -> None:
+    def __init__(self, bodies: Bodies, obstacles: dict[str, Box]) -> None:
+        description = bodies.description
         self._pinocchio, self._model = import_pinocchio(), description.model
         self._rest, self._gains = description.coordinates()
-        self._digest, self._obstacles = hashlib.sha256(), frozenset(obstacles)
-        pairs = self._pairs(description, srdf, obstacles)
+        self._obstacles = frozenset(obstacles)
+        self._digest = hashlib.sha256(description.plain_urdf().encode())
         self._shapes = self._pinocchio.GeometryModel()
         self._owners: list[str] = []  # Of each shape: a link or an obstacle.
-        needed = {owner for pair in pairs for owner in pair}
-        links = [link for link in description.tree.links if link in needed]
-        count = sum(len(description.tree.links[link].findall("collision")) for link in links)
-        fields.at("arm.urdf", limits.check_count, count, SHAPES, "<collision> elements")
-        self._add_links(description, links)
-        self._add_boxes(description, obstacles)
+        pairs = bodies.pairs | {(link, box) for link in bodies.moving for box in obstacles}
+        for body in bodies.of({owner for pair in pairs for owner in pair}):
+            self._add(body.link, self._model.frames[description.frame_id(body.link)], *body[1:])
+        base = self._model.frames[description.frame_id(description.base_frame)]
+        for name, (placement, size) in obstacles.items():
+            self._add(name, base, placement, import_coal().Box(*size), repr(size))
         checked = np.zeros((len(self._owners),) * 2, np.bool_)
         for (i, one), (j, other) in combinations(enumerate(self._owners), 2):
             checked[i, j] = (one, other) in pairs
@@ -91,53 +89,6 @@ class Collisions:
         state = self._model, self._data, self._shapes, self._results
         return bool(self._pinocchio.computeCollisions(*state, everything, stop_at_first))
 
-    def _pairs(
-        self, description: Description, srdf: Any, obstacles: dict[str, Box]
-    ) -> set[tuple[str, str]]:
-        """In the order of the URDF's links, and then the obstacles."""
-        tree = description.tree
-        driven = {
-            joint.name
-            for joint in tree.above.values()
-            if joint.type in MOVING
-            and self._gains[self._model.idx_qs[description.joint_id(joint)]].any()
-        }
-        movers = {
-            link: driven.intersection(joint.name for joint in tree.path_to(link))
-            for link, element in tree.links.items()
-            if element.find("collision") is not None
-        }
-        if not any(movers.values()):
-            raise InputError(
-                "arm.urdf: no link of the arm has a <collision>, so none can be checked. "
-                "Add them, or leave out arm.srdf and arm.obstacles."
-            )
-        pairs = {(link, box) for link in movers if movers[link] for box in obstacles}
-        if srdf is not None:
-            is_checked = fields.at("arm.srdf", _read_srdf, srdf, description)
-            pairs |= {
-                (a, b)
-                for a, b in combinations(movers, 2)
-                if movers[a] != movers[b] and is_checked(a, b)
-            }
-        return pairs
-
-    def _add_links(self, description: Description, links: list[str]) -> None:
-        self._digest.update(description.plain_urdf().encode())
-        for link in links:
-            frame = self._model.frames[description.frame_id(link)]
-            try:
-                for element in description.tree.links[link].findall("collision"):
-                    shape, identity = read_shape(child_of(element, "geometry"), description.folder)
-                    self._add(link, frame, values.placement(origin_of(element)), shape, identity)
-            except InputError as error:
-                raise type(error)(f"arm.urdf: link '{link}': {error}") from None
-
-    def _add_boxes(self, description: Description, obstacles: dict[str, Box]) -> None:
-        frame = self._model.frames[description.frame_id(description.base_frame)]
-        for name, (placement, size) in obstacles.items():
-            self._add(name, frame, placement, import_coal().Box(*size), repr(size))
-
     def _add(self, owner: str, frame: Any, placement: Array, shape: Any, identity: str) -> None:
         pose = frame.placement * self._pinocchio.SE3(placement)
         name = f"shape_{len(self._owners)}"
@@ -146,23 +97,3 @@ class Collisions:
         )
         self._owners.append(owner)
         self._digest.update(f"{frame.name} {identity}".encode() + values.rounded(placement))
-
-
-def _read_srdf(source: Any, description: Description) -> Callable[[str, str], bool]:
-    """Whether a pair of links is checked. As in MoveIt, a link that the URDF lacks is let pass."""
-    robot, _ = read_robot(source, description.folder)
-    if any(robot.find(tag) is not None for tag in ("link", "joint")):
-        raise InputError("this is a URDF. Give the SRDF that MoveIt's Setup Assistant writes.")
-    disabled, enabled = (
-        {frozenset((pair.get("link1", ""), pair.get("link2", ""))) for pair in robot.findall(tag)}
-        for tag in ("disable_collisions", "enable_collisions")
-    )
-    exempt = {element.get("link") for element in robot.findall("disable_default_collisions")}
-    if disabled and not any(pair <= description.tree.links.keys() for pair in disabled):
-        raise InputError("none of its pairs of links is in the URDF. Is it this arm's?")
-
-    def is_checked(one: str, other: str) -> bool:
-        pair = frozenset((one, other))
-        return pair not in disabled and (pair in enabled or not pair & exempt)
-
-    return is_checked

@@ -109,6 +109,9 @@ class Description:
     def joint_id(self, joint: Joint) -> int:
         return int(self.model.getJointId(f"to_{self._labels[joint.child]}"))
 
+    def coordinate_of(self, joint: Joint) -> int:
+        return int(self.model.idx_qs[self.joint_id(joint)])
+
     def chain(self, lower: Array, upper: Array) -> Chain:
         base, tip = (self.model.frames[self.frame_id(x)] for x in (self.base_frame, self.tip))
         origins = [self.model.jointPlacements[self.joint_id(joint)] for joint in self.joints]
@@ -130,7 +133,7 @@ class Description:
         moving = {joint.name: joint for joint in self.tree.above.values() if joint.type in MOVING}
         rest, gains = np.zeros(self.model.nq), np.zeros((self.model.nq, len(self.joints)))
         for joint in moving.values():
-            row, gain, offset, seen = self.model.idx_qs[self.joint_id(joint)], 1.0, 0.0, set()
+            row, gain, offset, seen = self.coordinate_of(joint), 1.0, 0.0, set()
             while joint.mimic and joint.mimic[0] in moving and joint.name not in seen:
                 seen.add(joint.name)
                 leader, multiplier, shift = joint.mimic
