@@ -59,7 +59,7 @@ class LeftItem:
 
     def __post_init__(self) -> None:
         step = self.step
-        object.__setattr__(self, "move", MissionStep(step.stop, step.item, step.placeholder))
+        object.__setattr__(self, "step", MissionStep(step.stop, step.item, step.placeholder))
 
     @property
     def item_id(self) -> str:
