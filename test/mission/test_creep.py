@@ -88,3 +88,23 @@ def test_spot_takes_a_guess_back_only_if_the_base_stood_still(slide, presumed):
     mission.add_stop(scan_without_ids(3 + slide, 5 + slide), 0)
     mission.add_stop(scan_without_ids(1 + slide, 3 + slide, 5 + slide), 0)
     assert len(mission.placed) == presumed
+
+
+@pytest.mark.parametrize(
+    ("slide", "unreported", "warns"),
+    [
+        (0.06, "placed", True),
+        (0.03, "placed", False),
+        (-0.06, "placed", False),
+        (0.06, "missed", False),
+    ],
+)
+def test_slide_that_may_be_a_placing_and_a_delivery_warns(slide, unreported, warns, caplog):
+    mission = line_mission(unreported_steps=unreported)
+    steps = mission.add_stop(scan_without_ids(1, 1.06, 1.12)).steps
+    row = [mission.items[step.item].pose.position[0] for step in steps]
+    assert row[0] == 1
+    mission.add_stop(scan_without_ids(*[x + slide for x in row]), 0)
+    assert (mission.placed, mission.plan.steps) == ((), steps)
+    assert ("read as a slide" in caplog.text) == warns
+    assert (f"full: {steps[0].placeholder}. If so, say it with update_tray" in caplog.text) == warns

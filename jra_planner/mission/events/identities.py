@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...model import fields
 from ...model.problem import Item
 from ...planning.flow import Warn
 from ..settings import Settings
@@ -40,6 +41,8 @@ def identified(
         reading = _reading(state, settings, items, table)
         ids = {k: table[j].id for k, j in reading.pairs.items()}
         if reading.turn != 1 or reading.shift:
+            if not has_ids and index == state.reached and len(ids) == len(items) == len(table):
+                _warn_if_slide_may_be_delivery(state, settings, warn, items, table)
             state = _followed(_without_spots(state, index, set(ids.values())), index, reading)
             table = [item for item in state.stops[slot] if item.id not in gone]
     if has_ids:
@@ -99,6 +102,24 @@ def _reading(
     doubted = set().union(*done)
     pairs = {k: j for k, j in best.pairs.items() if items[k].id or j not in doubted}
     return replace(best, pairs=pairs)
+
+
+def _warn_if_slide_may_be_delivery(
+    state: State, settings: Settings, warn: Warn, items: tuple[Item, ...], table: list[Item]
+) -> None:
+    """A row that slid by its pitch looks like one that lost its front and grew at the far end."""
+    if state.hears_placings(settings.unreported_steps):
+        return
+    still = Alignment(nearest_pairs(_distances(items, table), settings.match_distance))
+    front = _front(state, settings, table)
+    done = _done_by(state, still, front)
+    names = [step.placeholder for j, step in front if j in done and step.placeholder]
+    if names and still.pairs and len(still.pairs) + len(done) == len(table):
+        warn(
+            "The rescan is read as a slide of the base, with nothing placed. It also fits a row "
+            "whose front was placed and whose other end got a new item. In that case these are "
+            f"full: {fields.listed(names)}. If so, say it with update_tray, or give the items ids."
+        )
 
 
 def _front(state: State, settings: Settings, table: list[Item]) -> list[tuple[int, MissionStep]]:
