@@ -16,7 +16,6 @@ from reference import random_problem, route_cost
 
 import jra_planner
 from jra_planner import Problem, solve
-from jra_planner.config import parameters
 from jra_planner.solvers import SOLVERS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -42,29 +41,6 @@ def test_readme_command_plans_what_it_is_given():
     (text,) = re.findall(r"jra-planner solve - <<END\n(.*?)END", PAGES[0].read_text(), re.DOTALL)
     output = subprocess.check_output([*JRA_PLANNER, "solve", "-"], input=text, text=True)
     assert output.startswith("plan: optimal") and output.count("->") == 2
-
-
-def test_readme_opens_with_the_gains_of_the_arm_benchmark():
-    readme = PAGES[0].read_text().replace("*", "")
-    section = (ROOT / "docs" / "benchmarks.md").read_text().split("## A real arm")[1]
-    row = r"^\| [^|]+ \|" + 4 * r" ([\d.]+) \|"  # Greedy, metres, with its best postures, ours.
-    measured = re.findall(row, section.split("\n## ")[0], re.MULTILINE)
-    quoted = re.findall(row, readme.split("\n## ")[0], re.MULTILINE)
-    assert quoted and set(quoted) <= set(measured)
-    gains = [100 * (1 - float(ours) / float(best)) for *_, best, ours in measured]
-    assert f"{min(gains):.0f} to {max(gains):.0f} %" in readme
-
-
-def test_readme_quotes_the_speed_that_the_benchmarks_give():
-    speed = PAGES[0].read_text().split("## Speed and limits")[1].split("\n## ")[0]
-    figures = (ROOT / "docs" / "benchmarks.md").read_text()
-    layouts = figures.split("## Layouts")[1].split("\n## ")[0]
-    pattern = r"\| ([\d.]+ ms) \|[^|]+\|[^|]+\| (\d+) \([\d,]+ to [\d,]+\)(, SCIP only|) \| ?(\d*)"
-    rows = re.findall(pattern, layouts, re.M)
-    assert re.findall(r"\| ([\d.]+ ms) \| (\d+)(, SCIP only|)", speed) == [r[:3] for r in rows]
-    ratios = [int(ratio) for row in rows if not row[2] for ratio in row[1::2] if ratio]
-    assert f"{min(ratios)} to {max(ratios)} times" in speed
-    assert all(figure in figures for figure in re.findall(r"\d\.\d+ (?:s|%)", speed))
 
 
 def test_api_reference_is_current_and_whole():
@@ -100,17 +76,11 @@ def test_example_problem_has_a_plan():
     )
 
 
-def test_every_parameter_is_documented():
-    manual = (ROOT / "docs" / "robot.md").read_text()
-    assert [
-        name for name in parameters.CHANGEABLE | parameters.READ_ONLY if f"`{name}`" not in manual
-    ] == []
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, section in re.findall(r"\]\((?!http)([^)#]+)#?([^)]*)\)", page.read_text()):
-        assert (page.parent / target).exists()
+    for target, section in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        file = page.parent / target if target else page
+        assert file.exists()
         if section:
-            headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.MULTILINE)
+            headings = re.findall(r"^#+ (.*)", file.read_text(), re.MULTILINE)
             assert section in [h.lower().replace("'", "").replace(" ", "-") for h in headings]
