@@ -16,7 +16,7 @@ from jra_planner._runtime.processes import start_python
 from jra_planner._runtime.share import SAMPLES
 from jra_planner.formats.problems import read_problems
 from jra_planner.ros.client.process import NodeProcess, stay_on_localhost
-from jra_planner.ros.conversions import item_to
+from jra_planner.ros.conversions import item_to_msg
 
 EMPTY_SERVER = """
 import rclpy, std_srvs.srv
@@ -62,7 +62,9 @@ def measure(title: str, forecast: bool, expected_items: int = 0, **parameters: A
             call(start, expected_items=expected_items)
             time.sleep(0.005)  # So that the planner is idle while the empty calls are timed.
             empties += [call(empty) for _ in problem.stops]
-            sent = [msg.Stop(items=list(map(item_to, s)), forecast=forecast) for s in problem.stops]
+            sent = [
+                msg.Stop(items=list(map(item_to_msg, s)), forecast=forecast) for s in problem.stops
+            ]
             carried += [call(carry, stop=stop) for stop in sent]
             stops += [call(add, stop=stop) for stop in sent]
             lasts.append(stops[-1])

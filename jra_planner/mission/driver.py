@@ -12,7 +12,7 @@ from ..errors import JournalError, describe
 from ..solvers.compiler.loading import is_compiled
 from ..solvers.contract import Budget
 from .journal.journal import Journal
-from .replanning.replan import replan, stopgap
+from .replanning.replan import replan, stopgap_plan
 from .settings import Settings
 from .state import PlanFreshness, State
 
@@ -34,7 +34,7 @@ class Change:
     error: BaseException | None = None
     undo: State | None = None
 
-    def applied_to(self, state: State, settings: Settings) -> State:
+    def apply_to(self, state: State, settings: Settings) -> State:
         return self.event(state, settings, self.warnings.append, *self.arguments)
 
 
@@ -69,12 +69,12 @@ class Driver:
 
     def start(self) -> None:
         """Make the first plan, or check the one that was resumed."""
-        state, metric = self.state, self.settings.model.fingerprint
+        state, fingerprint = self.state, self.settings.model.fingerprint
         if state.freshness is PlanFreshness.STOPGAP:
-            self._commit(state.revised(), is_fact=True)
+            self._commit(state.next_revision(), is_fact=True)
         elif state.freshness is not PlanFreshness.CURRENT:
             self._commit(replace(state, freshness=PlanFreshness.OUTDATED), is_fact=True)
-        elif not metric or metric != state.metric:
+        elif not fingerprint or fingerprint != state.model_fingerprint:
             self._commit(replace(state, freshness=PlanFreshness.UNCHECKED), is_fact=True)
 
     def apply(self, event: Callable[..., State], *arguments: Any, is_fact: bool = False) -> Change:
@@ -84,7 +84,7 @@ class Driver:
         pending until its plan is there, and is taken back if that fails.
         """
         change, before = Change(event, arguments), self.state
-        after = change.applied_to(before, self.settings)
+        after = change.apply_to(before, self.settings)
         if after is not before:
             change.is_news = True
             self._commit(after, is_fact)
@@ -113,7 +113,7 @@ class Driver:
     def retry_if_due(self) -> None:
         is_due = self._job is None and time.monotonic() >= self._retry_at
         if self.state.freshness is PlanFreshness.STOPGAP and is_due:
-            self._follow(self._submit(self.state.revised()))
+            self._follow(self._submit(self.state.next_revision()))
 
     def close(self) -> None:
         self._cancel()
@@ -131,7 +131,7 @@ class Driver:
         except Exception as error:
             if self._wake is None or not is_fact:
                 raise
-            state, failure = stopgap(state, describe(error)), error
+            state, failure = stopgap_plan(state, describe(error)), error
         try:
             self._store(state)
         except BaseException:
@@ -152,10 +152,10 @@ class Driver:
             return
         if self.state.freshness is not PlanFreshness.STOPGAP:
             try:
-                self._store(stopgap(self.state, describe(error)))
+                self._store(stopgap_plan(self.state, describe(error)))
             except JournalError:  # A restart would know nothing of new pins, so make none.
-                self.state = stopgap(
-                    replace(self.state, open_steps=self.state.kept()), describe(error)
+                self.state = stopgap_plan(
+                    replace(self.state, open_steps=self.state.fixed_steps()), describe(error)
                 )
         self._note(error)
 
@@ -173,7 +173,7 @@ class Driver:
 
     def _is_resend(self, change: Change) -> bool:
         with suppress(Exception):
-            return change.applied_to(self.state, self.settings) is self.state
+            return change.apply_to(self.state, self.settings) is self.state
         return False
 
     def _settle(self) -> None:

@@ -55,10 +55,10 @@ class State:
     placeholders: tuple[Placeholder, ...]
     start: Pose
     goal: Pose
-    arm: Pose  # Where the last finished step left it.
+    arm_pose: Pose  # Where the last finished step left the arm.
     expected_items: int = 0
     revision: int = 0
-    joints: Joints = ()  # Those at `arm`, if there is an arm and they are known.
+    joints: Joints = ()  # Those at `arm_pose`, if there is an arm and they are known.
 
     reached: int = -1
     stops: tuple[tuple[Item, ...], ...] = ()  # The open ones, from `first_open` on.
@@ -83,7 +83,7 @@ class State:
     plan: Plan | None = None
     freshness: PlanFreshness = PlanFreshness.OUTDATED
     caveat: Caveat = Caveat.NONE
-    metric: str = Metres.fingerprint  # That of the cost model which priced the plan.
+    model_fingerprint: str = Metres.fingerprint  # That of the cost model which priced the plan.
 
     # Digests of messages, by which `messages` knows a resend.
     opening: str = ""
@@ -96,7 +96,7 @@ class State:
 
     @property
     def position(self) -> Waypoint:
-        return Waypoint(self.arm, self.joints)
+        return Waypoint(self.arm_pose, self.joints)
 
     @property
     def has_plan(self) -> bool:
@@ -108,9 +108,11 @@ class State:
                 return placeholder
         raise UnknownIdError(f"the tray has no placeholder {fields.shown(name)}")
 
-    def after(self, step: MissionStep) -> "State":
+    def with_arm_after(self, step: MissionStep) -> "State":
         """With the arm at this step's placeholder."""
-        return replace(self, arm=self.placeholder(step.placeholder).pose, joints=step.place_joints)
+        return replace(
+            self, arm_pose=self.placeholder(step.placeholder).pose, joints=step.place_joints
+        )
 
     def path_of(self, steps: Sequence[MissionStep]) -> list[Waypoint]:
         """From where the arm is, through each step's pick and placing."""
@@ -124,23 +126,32 @@ class State:
         """Whether its pick failed, and this executor would have reported another attempt."""
         return step.item.id in self.failed and bool(self.reported_outcomes)
 
-    def hears_placings(self, unreported_steps: str) -> bool:
+    def expects_placing_reports(self, unreported_steps: str) -> bool:
         return unreported_steps == "missed" or "placed" in self.reported_outcomes
 
     def maybe_held(self) -> list[MissionStep]:
         """The steps whose placeholders the operator took, while nobody knew how far the arm was."""
-        homeless = [m for m in self.open_steps if not m.placeholder and m.state is StepState.PINNED]
-        if not homeless:
+        unassigned = [
+            step
+            for step in self.open_steps
+            if not step.placeholder and step.state is StepState.PINNED
+        ]
+        if not unassigned:
             return []
         dropped = {entry.item_id for entry in self.left if entry.cause is Cause.VANISHED}
-        return [step for step in homeless if step.item.id in dropped]
+        return [step for step in unassigned if step.item.id in dropped]
 
     def unusable(self) -> set[str]:
-        return {*self.blocked, *self.full, *self.doubtful, *[m.placeholder for m in self.done]}
+        return {
+            *self.blocked,
+            *self.full,
+            *self.doubtful,
+            *[step.placeholder for step in self.done],
+        }
 
     def tray(self) -> dict[str, PlaceholderState]:
         tray = dict.fromkeys([placeholder.id for placeholder in self.placeholders], _FREE)
-        for step in self.open_steps if self.has_plan else self.kept():
+        for step in self.open_steps if self.has_plan else self.fixed_steps():
             if step.placeholder:
                 tray[step.placeholder] = PlaceholderState("planned", step.item.id)
         tray |= dict.fromkeys(self.doubtful, PlaceholderState("presumed"))
@@ -181,7 +192,7 @@ class State:
             [e.to_left_behind() for e in self.left if e.cause in listed and e.item_id not in back]
         )
 
-    def leaving(self, entries: Sequence[LeftItem]) -> tuple[LeftItem, ...]:
+    def left_with(self, entries: Sequence[LeftItem]) -> tuple[LeftItem, ...]:
         """`left` with these entries, which replace older ones for the same items."""
         if not entries:
             return self.left
@@ -195,15 +206,17 @@ class State:
         old = [e for e in left[:-HISTORY] if e.cause in barring and e.item_id in in_view]
         return (*old, *left[-HISTORY:])
 
-    def kept(self) -> tuple[MissionStep, ...]:
+    def fixed_steps(self) -> tuple[MissionStep, ...]:
         """The steps that a new plan must begin with."""
         return tuple([step for step in self.open_steps if step.state is not StepState.PLANNED])
 
     def current_steps(self) -> tuple[MissionStep, ...]:
         """The steps of `current_plan`."""
         if self.freshness is PlanFreshness.UNCHECKED:
-            return published([step for step in self.open_steps if step.state is StepState.STARTED])
-        return published(self.open_steps if self.has_plan else self.kept())
+            return steps_to_publish(
+                [step for step in self.open_steps if step.state is StepState.STARTED]
+            )
+        return steps_to_publish(self.open_steps if self.has_plan else self.fixed_steps())
 
     def current_plan(self) -> Plan:
         """The plan; while a solve is under way, only the steps that it cannot change."""
@@ -217,30 +230,32 @@ class State:
             revision=self.revision,
         )
 
-    def revised(self, freshness: PlanFreshness = PlanFreshness.OUTDATED, **changes: Any) -> "State":
+    def next_revision(
+        self, freshness: PlanFreshness = PlanFreshness.OUTDATED, **changes: Any
+    ) -> "State":
         return replace(self, revision=self.revision + 1, freshness=freshness, **changes)
 
-    def pinned_before(self, position: int | None = None) -> tuple[MissionStep, ...]:
-        """`moves`, with those before `position` pinned and the rest open to a replan.
+    def steps_pinned_before(self, position: int | None = None) -> tuple[MissionStep, ...]:
+        """`open_steps`, with those before `position` pinned and the rest open to a replan.
 
         By default, the reached stop's pins stay. The steps up to an item that may be in hand
         always do, since the arm has passed them.
         """
         if position is None:
-            position = sum(step.stop <= self.reached for step in self.kept())
+            position = sum(step.stop <= self.reached for step in self.fixed_steps())
         for k, step in enumerate(self.open_steps):
             if step.state is StepState.STARTED or not step.placeholder:
                 position = max(position, k + 1)
         # While a solve is under way, the reached stop's unpinned steps are withdrawn.
         live = [
-            step.now(StepState.PINNED) if step.state is StepState.PLANNED else step
+            step.with_state(StepState.PINNED) if step.state is StepState.PLANNED else step
             for step in self.open_steps[:position]
             if step.state is not StepState.PLANNED or step.stop > self.reached
         ]
-        return (*live, *[step.now(StepState.PLANNED) for step in self.open_steps[position:]])
+        return (*live, *[step.with_state(StepState.PLANNED) for step in self.open_steps[position:]])
 
 
-def published(steps: Sequence[MissionStep]) -> tuple[MissionStep, ...]:
+def steps_to_publish(steps: Sequence[MissionStep]) -> tuple[MissionStep, ...]:
     """Started steps come first. A full hand with nowhere to go holds back all that follow."""
     started = [step for step in steps if step.state is StepState.STARTED]
     if not all(step.placeholder for step in started):

@@ -1,6 +1,6 @@
 """A step of a mission with the state that it is in, and an item that ended without one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 from ..model.plan import Joints, LeftBehind, Step
@@ -29,17 +29,16 @@ class MissionStep:
     def to_step(self) -> Step:
         return Step(self.stop, self.item.id, self.placeholder, self.pick_joints, self.place_joints)
 
-    def now(self, state: StepState) -> "MissionStep":
+    def with_state(self, state: StepState) -> "MissionStep":
         if state is self.state:
             return self
         return MissionStep(
             self.stop, self.item, self.placeholder, state, self.pick_joints, self.place_joints
         )
 
-    def to(self, placeholder: str) -> "MissionStep":
-        if placeholder == self.placeholder:
-            return self
-        return MissionStep(self.stop, self.item, placeholder, self.state, self.pick_joints)
+    def with_placeholder(self, placeholder: str) -> "MissionStep":
+        is_same = placeholder == self.placeholder
+        return self if is_same else replace(self, placeholder=placeholder, place_joints=())
 
 
 class Cause(Enum):

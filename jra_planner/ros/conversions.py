@@ -19,7 +19,7 @@ from ..model.problem import Item, Placeholder, Problem
 NO_COST = -1.0
 
 
-def pose_to(pose: Pose) -> Any:
+def pose_to_msg(pose: Pose) -> Any:
     _fill(message := geometry.Pose(), pose)
     return message
 
@@ -29,13 +29,16 @@ def _fill(message: Any, pose: Pose) -> None:
     (p.x, p.y, p.z), (q.x, q.y, q.z, q.w) = pose.position, pose.orientation
 
 
-def item_to(item: Item) -> Any:
-    return msg.Item(id=item.id, type=item.type, pose=pose_to(item.pose))
+def item_to_msg(item: Item) -> Any:
+    return msg.Item(id=item.id, type=item.type, pose=pose_to_msg(item.pose))
 
 
-def placeholder_to(entry: Placeholder) -> Any:
+def placeholder_to_msg(entry: Placeholder) -> Any:
     return msg.Placeholder(
-        id=entry.id, pose=pose_to(entry.pose), accepts=list(entry.accepts), stops=list(entry.stops)
+        id=entry.id,
+        pose=pose_to_msg(entry.pose),
+        accepts=list(entry.accepts),
+        stops=list(entry.stops),
     )
 
 
@@ -96,11 +99,11 @@ class PlanWriter:
             self._pool.append(step := msg.Step())
             step.pick.header = step.place.header = self._header
         poses = {placeholder.id: placeholder.pose for placeholder in tray}
-        for step, move in zip(self._pool, steps, strict=False):
-            step.stop, step.item_id, step.placeholder_id = move.stop, move.item.id, move.placeholder
-            _fill(step.pick.pose, move.item.pose)
-            _fill(step.place.pose, poses[move.placeholder])
-            step.started = move.state is StepState.STARTED
+        for out, step in zip(self._pool, steps, strict=False):
+            out.stop, out.item_id, out.placeholder_id = step.stop, step.item.id, step.placeholder
+            _fill(out.pick.pose, step.item.pose)
+            _fill(out.place.pose, poses[step.placeholder])
+            out.started = step.state is StepState.STARTED
         return self._pool[: len(steps)]
 
     def _write(self, plan: Plan, steps: list[Any], reached: int) -> None:

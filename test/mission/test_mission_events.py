@@ -130,7 +130,7 @@ class MissionEvents(RuleBasedStateMachine):
         assert len({step.placeholder for step in steps}) == len(steps)
         assert len({step.item for step in steps}) == len(steps)
         assert not self.blocked & {step.placeholder for step in self.mission.plan.steps}
-        facts = {move.to_step() for move in self.state.done if move.state is StepState.PLACED}
+        facts = {step.to_step() for step in self.state.done if step.state is StepState.PLACED}
         assert facts >= self.placed
         self.placed = facts
 
@@ -149,14 +149,16 @@ class MissionEvents(RuleBasedStateMachine):
     @invariant()
     def open_steps_equal_a_fresh_solve(self):
         state, plan = self.state, self.mission.plan
-        is_started = any(move.state is StepState.STARTED for move in state.open_steps)
+        is_started = any(step.state is StepState.STARTED for step in state.open_steps)
         if is_started or not self.is_hand_free or len(state.waiting()) > 7 or self.was_held:
             return
         taken = self.blocked | {step.placeholder for step in self.mission.placed}
         stops = [[] for _ in range(state.first_open + len(state.stops))]
         for k, item in state.waiting():
             stops[k].append(item)
-        problem = Problem(state.arm, [p for p in self.tray if p.id not in taken], stops, state.goal)
+        problem = Problem(
+            state.arm_pose, [p for p in self.tray if p.id not in taken], stops, state.goal
+        )
         assert route_cost(problem, plan.steps, complete=False) == pytest.approx(plan.cost)
         optimum = brute_force(problem, picks=len(plan.steps))
         assert plan.lower_bound <= optimum * (1 + 1e-6) + 1e-12

@@ -105,14 +105,14 @@ def stop(*positions, ids=(), frame="", second=0, **values):
 
 
 def stop_of(items, **values):
-    return msg.Stop(items=[conversions.item_to(item) for item in items], **values)
+    return msg.Stop(items=[conversions.item_to_msg(item) for item in items], **values)
 
 
 def tray_of(problem):
     return {
-        "placeholders": [conversions.placeholder_to(entry) for entry in problem.placeholders],
-        "start": [conversions.pose_to(problem.start)],
-        "goal": [conversions.pose_to(problem.goal)],
+        "placeholders": [conversions.placeholder_to_msg(entry) for entry in problem.placeholders],
+        "start": [conversions.pose_to_msg(problem.start)],
+        "goal": [conversions.pose_to_msg(problem.goal)],
     }
 
 

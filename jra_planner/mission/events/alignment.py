@@ -32,7 +32,7 @@ class Alignment:
     shift: complex = 0
     misfit: float = 0.0  # What is left of that after the movement, as a root mean square.
 
-    def moved(self, item: Item) -> Item:
+    def move(self, item: Item) -> Item:
         """An item of the earlier scan, as it would be seen now."""
         (x, y, z), (a, b, c, d) = item.pose.position, item.pose.orientation
         at, half = self.turn * complex(x, y) + self.shift, self.turn**0.5

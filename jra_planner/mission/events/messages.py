@@ -66,7 +66,7 @@ def receive_stop(
 
 def start_mission(state: State, _settings: Settings, warn: Warn, fresh: State) -> State:
     """`fresh`, as the mission that follows this one."""
-    if load := len(state.done) + len(state.full) + len(state.doubtful) + len(state.kept()):
+    if load := len(state.done) + len(state.full) + len(state.doubtful) + len(state.fixed_steps()):
         warn(
             f"Mission '{fresh.mission_id}' drops the load of '{state.mission_id}': "
             f"{load} placeholders that may be full now count as empty."

@@ -12,8 +12,9 @@ from ...planning.flow import Warn
 from ..settings import Settings
 from ..state import PlanFreshness, State
 from ..steps import Cause, LeftItem, MissionStep, StepState
+from .blocks import block_placeholder
 from .stops import reach
-from .tray_updates import block, evicted, released
+from .tray_updates import drop_maybe_held, vacate_unusable
 
 OUTCOMES = ("started", "placed", "pick_failed", "skipped", "placeholder_blocked", "retry")
 
@@ -30,7 +31,7 @@ def report_step(
     if placeholder:
         state.placeholder(placeholder)
     if outcome == "placeholder_blocked":
-        return block(state, item, placeholder)
+        return block_placeholder(state, item, placeholder)
     if outcome == "pick_failed" and item in state.failed:
         return state
     for step in state.done:
@@ -46,15 +47,15 @@ def report_step(
 
     if outcome == "placed" and placeholder in state.blocked and not state.reported_outcomes:
         return _place_late(state, open_step, placeholder)  # It may be the operator's word.
-    state = released(state, but=item)
+    state = drop_maybe_held(state, excluding=item)
     if open_step.stop > state.reached:  # The arm works there, so the base has arrived.
-        state = _arrived(state, settings, warn, open_step.stop)
+        state = _arrive(state, settings, warn, open_step.stop)
     if outcome == "pick_failed":
-        state = _past(state, item)
-        if not state.kept():
-            state = replace(state, arm=open_step.item.pose, joints=open_step.pick_joints)
-        return state.revised(failed=(*state.failed, item))
-    step = open_step.to(placeholder or open_step.placeholder)
+        state = _advance_past(state, item)
+        if not state.fixed_steps():
+            state = replace(state, arm_pose=open_step.item.pose, joints=open_step.pick_joints)
+        return state.next_revision(failed=(*state.failed, item))
+    step = open_step.with_placeholder(placeholder or open_step.placeholder)
     return _start(state, step) if outcome == "started" else _place(state, step)
 
 
@@ -69,27 +70,29 @@ def _on_done(state: State, step: MissionStep, outcome: str, placeholder: str) ->
     if outcome == "started" and step.stop < state.reached:
         return state  # Too late to be news.
     if outcome == "placed" and agrees:
-        done = tuple([m.now(StepState.PLACED) if m is step else m for m in state.done])
-        state = _hearing_late(_forgetting(state, item))
-        return state.revised(_freshness(state, in_turn=True), done=done)
+        done = tuple(
+            other.with_state(StepState.PLACED) if other is step else other for other in state.done
+        )
+        state = _note_late_placing(_forget_item(state, item))
+        return state.next_revision(_freshness(state, in_turn=True), done=done)
 
-    state = replace(state, done=tuple([m for m in state.done if m is not step]))
-    state = replace(state, open_steps=state.pinned_before())
+    state = replace(state, done=tuple(other for other in state.done if other is not step))
+    state = replace(state, open_steps=state.steps_pinned_before())
     if outcome == "placed":
         # If it is in the place of another guess, that item may well be in this one's.
         swapped = [
-            m.to(step.placeholder)
-            if m.placeholder == placeholder and m.state is StepState.PRESUMED
-            else m
-            for m in state.done
+            other.with_placeholder(step.placeholder)
+            if other.placeholder == placeholder and other.state is StepState.PRESUMED
+            else other
+            for other in state.done
         ]
         return _place_late(replace(state, done=tuple(swapped)), step, placeholder)
     if outcome == "started":
-        return _start(state, step.to(placeholder or step.placeholder))
+        return _start(state, step.with_placeholder(placeholder or step.placeholder))
     if outcome == "skipped":
         return _skip(state, step)
-    left = state.leaving([LeftItem(step, Cause.MISSED, "the pick failed")])
-    return state.revised(left=left, failed=(*state.failed, item))
+    left = state.left_with([LeftItem(step, Cause.MISSED, "the pick failed")])
+    return state.next_revision(left=left, failed=(*state.failed, item))
 
 
 def _on_left(state: State, item: str, outcome: str, placeholder: str) -> State:
@@ -102,7 +105,7 @@ def _on_left(state: State, item: str, outcome: str, placeholder: str) -> State:
         in_view = any(seen.id == item for stop in state.stops for seen in stop)
         if entry.cause is not Cause.SKIPPED or not in_view:
             raise ConflictError(f"item '{item}' is not in view. Send it with a stop first.")
-        return _forgetting(state, item).revised(open_steps=state.pinned_before())
+        return _forget_item(state, item).next_revision(open_steps=state.steps_pinned_before())
     if entry.cause is Cause.UNLOADED:
         if outcome in ("started", "placed"):
             return state
@@ -139,11 +142,11 @@ def _was_in_hand(state: State, step: MissionStep, placeholder: str) -> bool:
     return False
 
 
-def _arrived(state: State, settings: Settings, warn: Warn, index: int) -> State:
+def _arrive(state: State, settings: Settings, warn: Warn, index: int) -> State:
     count = len(state.open_steps) + len(state.done)
     state = reach(state, settings, warn, index)
     steps = [
-        step.now(StepState.PINNED)
+        step.with_state(StepState.PINNED)
         if step.stop == index and step.state is StepState.PLANNED
         else step
         for step in state.open_steps
@@ -155,14 +158,14 @@ def _arrived(state: State, settings: Settings, warn: Warn, index: int) -> State:
 def _skip(state: State, step: MissionStep) -> State:
     if step in state.maybe_held():  # That shows nothing of how far the arm is.
         state = replace(
-            state, open_steps=tuple([other for other in state.open_steps if other != step])
+            state, open_steps=tuple(other for other in state.open_steps if other != step)
         )
-    state = _past(state, step.item.id)
-    return state.revised(left=state.leaving([LeftItem(step, Cause.SKIPPED, "skipped")]))
+    state = _advance_past(state, step.item.id)
+    return state.next_revision(left=state.left_with([LeftItem(step, Cause.SKIPPED, "skipped")]))
 
 
 def _start(state: State, step: MissionStep) -> State:
-    step = step.now(StepState.STARTED)
+    step = step.with_state(StepState.STARTED)
     for other in state.open_steps:
         if other == step and step.placeholder:
             return state
@@ -179,14 +182,16 @@ def _start(state: State, step: MissionStep) -> State:
         raise ConflictError(
             f"'{step.placeholder}' does not take item '{step.item.id}' at stop {step.stop}"
         )
-    state = _hearing(state, "started")
+    state = _note_outcome(state, "started")
     turn = sum(other.state is StepState.STARTED for other in state.open_steps)
-    if [other.now(step.state) for other in state.open_steps[turn : turn + 1]] == [step]:
+    if [other.with_state(step.state) for other in state.open_steps[turn : turn + 1]] == [step]:
         steps = (*state.open_steps[:turn], step, *state.open_steps[turn + 1 :])
-        return _forgetting(state, step.item.id).revised(_freshness(state, True), open_steps=steps)
-    state = _past(state, step.item.id, step.placeholder)
-    kept = state.kept()
-    return state.revised(open_steps=(*kept, step, *state.open_steps[len(kept) :]))
+        return _forget_item(state, step.item.id).next_revision(
+            _freshness(state, True), open_steps=steps
+        )
+    state = _advance_past(state, step.item.id, step.placeholder)
+    kept = state.fixed_steps()
+    return state.next_revision(open_steps=(*kept, step, *state.open_steps[len(kept) :]))
 
 
 def _place(state: State, step: MissionStep) -> State:
@@ -194,38 +199,45 @@ def _place(state: State, step: MissionStep) -> State:
     _check_placeholder(step, (*facts, *state.open_steps))
     in_turn = state.open_steps[:1] == (step,)
     if in_turn:
-        state = replace(_forgetting(state, step.item.id), open_steps=state.open_steps[1:])
+        state = replace(_forget_item(state, step.item.id), open_steps=state.open_steps[1:])
     else:
-        state = _past(state, step.item.id, step.placeholder)
-    return _filled(_hearing(state, "placed"), step).after(step).revised(_freshness(state, in_turn))
+        state = _advance_past(state, step.item.id, step.placeholder)
+    return (
+        _fill_placeholder(_note_outcome(state, "placed"), step)
+        .with_arm_after(step)
+        .next_revision(_freshness(state, in_turn))
+    )
 
 
 def _place_late(state: State, planned: MissionStep, placeholder: str) -> State:
     """The arm has moved on since, so all pins stay, but for a step to the same placeholder."""
-    facts = tuple([other for other in state.done if other.state is StepState.PLACED])
-    step = planned.to(placeholder or planned.placeholder)
+    facts = tuple(other for other in state.done if other.state is StepState.PLACED)
+    step = planned.with_placeholder(placeholder or planned.placeholder)
     _check_placeholder(step, facts)
-    others = tuple([other for other in state.open_steps if other.item.id != step.item.id])
-    state = replace(_forgetting(state, step.item.id), open_steps=others)
-    return evicted(
-        _filled(_hearing_late(state), step), is_silent=not state.reported_outcomes
-    ).revised()
+    others = tuple(other for other in state.open_steps if other.item.id != step.item.id)
+    state = replace(_forget_item(state, step.item.id), open_steps=others)
+    return vacate_unusable(
+        _fill_placeholder(_note_late_placing(state), step), is_silent=not state.reported_outcomes
+    ).next_revision()
 
 
-def _filled(state: State, step: MissionStep) -> State:
+def _fill_placeholder(state: State, step: MissionStep) -> State:
     """The tray with this fact, in place of any guess about the same placeholder."""
     name = step.placeholder
-    wrong = [LeftItem(m, Cause.VANISHED) for m in state.done if m.placeholder == name]
+    wrong = [LeftItem(other, Cause.VANISHED) for other in state.done if other.placeholder == name]
     return replace(
         state,
-        done=(*[m for m in state.done if m.placeholder != name], step.now(StepState.PLACED)),
-        left=state.leaving(wrong),
-        full=tuple([other for other in state.full if other != name]),
-        doubtful=tuple([other for other in state.doubtful if other != name]),
+        done=(
+            *[other for other in state.done if other.placeholder != name],
+            step.with_state(StepState.PLACED),
+        ),
+        left=state.left_with(wrong),
+        full=tuple(other for other in state.full if other != name),
+        doubtful=tuple(other for other in state.doubtful if other != name),
     )
 
 
-def _past(state: State, item: str, placeholder: str = "") -> State:
+def _advance_past(state: State, item: str, placeholder: str = "") -> State:
     """The executor is at this item's step. That step goes, as does any other to `placeholder`."""
 
     def goes(step: MissionStep) -> bool:
@@ -234,31 +246,29 @@ def _past(state: State, item: str, placeholder: str = "") -> State:
     position = next((k for k, step in enumerate(state.open_steps) if goes(step)), None)
     if position is not None and placeholder:  # The report itself shows where the base is.
         position = min(position, sum(step.stop <= state.reached for step in state.open_steps))
-    state = replace(state, open_steps=tuple([step for step in state.open_steps if not goes(step)]))
-    return replace(_forgetting(state, item), open_steps=state.pinned_before(position))
+    state = replace(state, open_steps=tuple(step for step in state.open_steps if not goes(step)))
+    return replace(_forget_item(state, item), open_steps=state.steps_pinned_before(position))
 
 
-def _forgetting(state: State, item: str) -> State:
+def _forget_item(state: State, item: str) -> State:
     if not state.failed and not state.left:
         return state
     return replace(
         state,
-        failed=tuple([name for name in state.failed if name != item]),
-        left=tuple([entry for entry in state.left if entry.item_id != item]),
+        failed=tuple(name for name in state.failed if name != item),
+        left=tuple(entry for entry in state.left if entry.item_id != item),
     )
 
 
-def _hearing(state: State, outcome: str) -> State:
-    return (
-        state
-        if outcome in state.reported_outcomes
-        else replace(state, reported_outcomes=(*state.reported_outcomes, outcome))
-    )
+def _note_outcome(state: State, outcome: str) -> State:
+    if outcome in state.reported_outcomes:
+        return state
+    return replace(state, reported_outcomes=(*state.reported_outcomes, outcome))
 
 
-def _hearing_late(state: State) -> State:
+def _note_late_placing(state: State) -> State:
     """A `placed` that corrects us may be the operator's, beside an executor that says nothing."""
-    return _hearing(state, "placed") if state.reported_outcomes else state
+    return _note_outcome(state, "placed") if state.reported_outcomes else state
 
 
 def _freshness(state: State, in_turn: bool) -> PlanFreshness:

@@ -15,65 +15,67 @@ from ..state import State
 from ..steps import Cause, LeftItem, MissionStep, StepState
 
 
-def rescanned(state: State, settings: Settings, warn: Warn, items: tuple[Item, ...]) -> State:
+def apply_rescan(state: State, settings: Settings, warn: Warn, items: tuple[Item, ...]) -> State:
     """The steps and the tray in the light of the reached stop's new items."""
     seen = {item.id: item for item in items}
     before = {item.id: item for item in state.stops[0]}
     is_jitter = all(_is_same(item, before.get(item.id), settings.match_distance) for item in items)
-    state = _seen_again(state, settings, warn, seen)
+    state = _take_back_guesses(state, settings, warn, seen)
     started = [step for step in state.open_steps if step.state is StepState.STARTED]
-    at_front = not state.hears_placings(settings.unreported_steps)
+    at_front = not state.expects_placing_reports(settings.unreported_steps)
     in_doubt = state.maybe_held()
-    presumed, vanished, moves = [], [], []
+    presumed, vanished, steps = [], [], []
     for step in state.open_steps:
         item = seen.get(step.item.id)
         if step.stop != state.reached:
-            moves += [step.now(StepState.PLANNED)] if step.placeholder else []
+            steps += [step.with_state(StepState.PLANNED)] if step.placeholder else []
         elif step.state is StepState.STARTED:
             if item is None and at_front and step is not started[-1] and step.placeholder:
-                presumed.append(step.now(StepState.PRESUMED))
+                presumed.append(step.with_state(StepState.PRESUMED))
             else:
-                moves.append(replace(step, item=item or step.item))
+                steps.append(replace(step, item=item or step.item))
         elif not step.placeholder:
             # Gone from the table, it is in the hand, unless the arm has not come so far.
-            if item is None and (at_front or not moves or step not in in_doubt):
-                moves.append(step)
+            if item is None and (at_front or not steps or step not in in_doubt):
+                steps.append(step)
             at_front &= item is None or (item.id in state.failed and not state.reported_outcomes)
         elif item is not None and not (at_front and _is_another(state, settings, step, item)):
             # After a failed pick, the executor may have gone on without another word.
             at_front &= item.id in state.failed and not state.reported_outcomes
             if item.type == step.item.type:
-                moves.append(replace(step, item=item))
+                steps.append(replace(step, item=item))
         elif at_front and step.state is StepState.PINNED and not state.has_given_up(step):
-            presumed.append(step.now(StepState.PRESUMED))
-            moves = [other for other in moves if other not in in_doubt]  # The arm is past them.
+            presumed.append(step.with_state(StepState.PRESUMED))
+            steps = [other for other in steps if other not in in_doubt]  # The arm is past them.
         else:
             vanished.append(step)
 
     if presumed:
-        steps = [f"{step.item.id} in {step.placeholder}" for step in presumed]
+        names = [f"{step.item.id} in {step.placeholder}" for step in presumed]
         warn(
-            f"Gone from the table, so presumed placed: {fields.listed(steps)}. "
+            f"Gone from the table, so presumed placed: {fields.listed(names)}. "
             "If that is wrong, report them skipped or call update_tray."
         )
-        state = state.after(presumed[-1])
+        state = state.with_arm_after(presumed[-1])
     if vanished:
         names = [step.item.id for step in vanished]
         warn(f"No longer seen, so taken out of the plan: {fields.listed(names)}.")
     _warn_of_strays(state, warn, presumed, seen)
-    left = state.leaving([LeftItem(step, Cause.VANISHED) for step in vanished])
+    left = state.left_with([LeftItem(step, Cause.VANISHED) for step in vanished])
     if vanished or not is_jitter:  # The scan shows that they are not done, so they may change.
-        moves = [
-            step.now(StepState.PLANNED)
+        steps = [
+            step.with_state(StepState.PLANNED)
             if step.state is StepState.PINNED and step.placeholder
             else step
-            for step in moves
+            for step in steps
         ]
-    moves.sort(key=lambda step: step.state is StepState.PLANNED)
-    return replace(state, open_steps=tuple(moves), done=(*state.done, *presumed), left=left)
+    steps.sort(key=lambda step: step.state is StepState.PLANNED)
+    return replace(state, open_steps=tuple(steps), done=(*state.done, *presumed), left=left)
 
 
-def _seen_again(state: State, settings: Settings, warn: Warn, seen: dict[str, Item]) -> State:
+def _take_back_guesses(
+    state: State, settings: Settings, warn: Warn, seen: dict[str, Item]
+) -> State:
     """Take back each guess whose item lies on its spot after all."""
     done, strays = [], []
     for step in state.done:

@@ -14,8 +14,8 @@ from ..settings import Settings
 from ..state import HISTORY, State
 from ..steps import Cause, LeftItem, MissionStep, StepState
 from . import hazards
-from .identities import id_prefix, identified
-from .rescans import rescanned
+from .identities import id_prefix, identify_items
+from .rescans import apply_rescan
 
 
 def add_stop(
@@ -30,7 +30,7 @@ def add_stop(
     slot = index - state.first_open
     limits.check_count(slot + 1, limits.STOPS, "open stops")
     before = state.stops[slot] if index < known else None
-    followed, items, serial = identified(state, settings, warn, items, index)
+    followed, items, serial = identify_items(state, settings, warn, items, index)
     arrives = not forecast and index > state.reached
     if items == before and not arrives:
         return state
@@ -38,11 +38,13 @@ def add_stop(
     moved = []
     if index == state.reached:
         moved = _started_and_moved(state, items)
-        state = replace(rescanned(followed, settings, warn, items), rescanned_at=state.revision + 1)
+        state = replace(
+            apply_rescan(followed, settings, warn, items), rescanned_at=state.revision + 1
+        )
     else:
         state = replace(state, open_steps=_still_valid(state, items, index))
     gap = index - known
-    state = state.revised(
+    state = state.next_revision(
         stops=(*state.stops[:slot], *[()] * gap, items, *state.stops[slot + 1 :]),
         serials=(*state.serials[:slot], *[0] * gap, serial, *state.serials[slot + 1 :]),
     )
@@ -80,13 +82,13 @@ def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
         elif _may_have_come_along(state, step, state.stops[count]):
             steps.append(replace(step, stop=index))
         elif _may_be_done(state, settings, step):
-            presumed.append(step.now(StepState.PRESUMED))
+            presumed.append(step.with_state(StepState.PRESUMED))
         else:
             missed.append(step)
     done = (*state.done, *presumed)
     guesses = {step.item.id for step in done if step.state is StepState.PRESUMED}
     return replace(
-        state.after(presumed[-1]) if presumed else state,
+        state.with_arm_after(presumed[-1]) if presumed else state,
         reached=index,
         stops=state.stops[count:],
         serials=state.serials[count:],
@@ -94,8 +96,8 @@ def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
         open_steps=tuple(steps),
         done=done,
         # So that a resent failure cannot empty a placeholder that the next attempt filled.
-        failed=tuple([item for item in state.failed if item in guesses]),
-        left=state.leaving(_left_at_close(state, index, missed, [*presumed, *steps])),
+        failed=tuple(item for item in state.failed if item in guesses),
+        left=state.left_with(_left_at_close(state, index, missed, [*presumed, *steps])),
     )
 
 
@@ -113,7 +115,7 @@ def _still_valid(state: State, items: tuple[Item, ...], index: int) -> tuple[Mis
     return tuple(
         [
             step
-            for step in state.pinned_before()
+            for step in state.steps_pinned_before()
             if step.stop != index or (step.placeholder and step.item in items)
         ]
     )

@@ -1,21 +1,19 @@
 """A mission's state as plain data. It is the journal's format: change it with its version."""
 
-import functools
-from collections.abc import Callable
 from typing import Any
 
 from ...errors import InputError
 from ...model import fields
 from ...model.plan import Joints, Plan
 from ...model.pose import Pose
-from ...model.problem import Item, Placeholder, read_items, read_placeholders
+from ...model.problem import Item, read_items, read_placeholders
 from ..state import Caveat, PlanFreshness, State
 from ..steps import Cause, LeftItem, MissionStep, StepState
 
-_TEXTS = ("mission_id", "metric", "opening")
+_TEXTS = ("mission_id", "opening")
 _COUNTS = ("expected_items", "revision")
 _NAMES = ("closed", "failed", "blocked", "full", "doubtful", "receipts")
-_POSES = ("start", "goal", "arm")
+_POSES = {"start": "start", "goal": "goal", "arm": "arm_pose"}  # Keys and their fields.
 _JOINTS = ("pick_joints", "place_joints")
 
 
@@ -23,12 +21,13 @@ def state_to_dict(state: State) -> dict[str, Any]:
     plain = (*_TEXTS, *_COUNTS, *_NAMES, "reached", "serials", "finished", "joints")
     return {
         **{key: getattr(state, key) for key in plain},
-        **{key: getattr(state, key).to_data() for key in _POSES},
-        "placeholders": _tray_to_list(state.placeholders),
+        **{key: getattr(state, name).to_data() for key, name in _POSES.items()},
+        "placeholders": [placeholder.to_dict() for placeholder in state.placeholders],
         "stops": [[item.to_dict() for item in stop] for stop in state.stops],
         "moves": [_step_to_dict(step) for step in state.open_steps],
         "done": [_step_to_dict(step) for step in state.done],
         "left": [_left_to_list(entry) for entry in state.left],
+        "metric": state.model_fingerprint,
         "heard": state.reported_outcomes,
         "plan": state.plan and state.plan.to_dict(),
         "standing": state.freshness.value,
@@ -40,7 +39,7 @@ def state_from_dict(data: dict[str, Any]) -> State:
     values: dict[str, Any] = {key: fields.string(data[key]) for key in _TEXTS}
     values |= {key: fields.count(data[key]) for key in _COUNTS}
     values |= {key: fields.each(data[key], fields.string) for key in _NAMES}
-    values |= {key: Pose.from_data(data[key]) for key in _POSES}
+    values |= {name: Pose.from_data(data[key]) for key, name in _POSES.items()}
     state = State(
         placeholders=read_placeholders(data["placeholders"]),
         reached=fields.count(data["reached"] + 1) - 1,
@@ -53,7 +52,8 @@ def state_from_dict(data: dict[str, Any]) -> State:
         plan=None if data["plan"] is None else Plan.from_dict(data["plan"]),
         freshness=PlanFreshness(data["standing"]),
         caveat=Caveat[fields.string(data["caveat"]).upper()],
-        finished=tuple([(fields.string(a), fields.string(b)) for a, b in data["finished"]]),
+        finished=tuple((fields.string(a), fields.string(b)) for a, b in data["finished"]),
+        model_fingerprint=fields.string(data["metric"]),
         joints=_joints(data, "joints"),
         **values,
     )
@@ -73,27 +73,6 @@ def _check(state: State) -> None:
         raise InputError(f"its tray has no placeholder {fields.shown(min(strangers))}")
 
 
-def _remembering(convert: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """By identity: most of a state's values live on in the next, and hashing them is slow."""
-    known: dict[int, tuple[Any, Any]] = {}
-
-    @functools.wraps(convert)
-    def remembered(value: Any) -> Any:
-        if (entry := known.get(id(value))) is None:
-            if len(known) > 2_000:
-                known.clear()
-            entry = known[id(value)] = value, convert(value)
-        return entry[1]
-
-    return remembered
-
-
-@_remembering
-def _tray_to_list(placeholders: tuple[Placeholder, ...]) -> list[Any]:
-    return [placeholder.to_dict() for placeholder in placeholders]
-
-
-@_remembering
 def _left_to_list(entry: LeftItem) -> list[Any]:
     step = entry.step
     return [step.stop, step.item.to_dict(), step.placeholder, entry.cause.value, entry.reason]

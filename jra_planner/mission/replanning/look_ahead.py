@@ -42,7 +42,7 @@ def charges_for(
 
     waiting = state.waiting()
     in_view = {item.id for _, item in waiting}
-    lifted = [step for step in state.done + state.kept() if step.item.id not in in_view]
+    lifted = [step for step in state.done + state.fixed_steps() if step.item.id not in in_view]
     seen = [(step.stop, step.item) for step in lifted] + waiting
     counted = {item.id for _, item in seen} | {
         entry.item_id for entry in state.left if entry.cause is not Cause.VANISHED

@@ -10,10 +10,12 @@ from ..steps import MissionStep, StepState
 def with_valid_pins(state: State, model: CostModel) -> State:
     """A pin that is out of reach cannot stay. If it may be done, its placeholder is in doubt."""
     model.check_tray(state.placeholders)
-    start = at = model.locate(state.position, state.arm != state.start, state.metric)
+    start = at = model.locate(
+        state.position, state.arm_pose != state.start, state.model_fingerprint
+    )
     may_be_done = not state.reported_outcomes and state.rescanned_at != state.revision
     steps, doubtful = [], list(state.doubtful)
-    for step in state.kept():
+    for step in state.fixed_steps():
         valid = _in_reach(state, step, at, model)
         if valid is not None:
             steps.append(valid)

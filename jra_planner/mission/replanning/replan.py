@@ -7,7 +7,7 @@ from ...model.plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
 from ...planning.flow import UNREACHABLE, status_of
 from ...solvers.contract import Budget
 from ..settings import Settings
-from ..state import Caveat, PlanFreshness, State, published
+from ..state import Caveat, PlanFreshness, State, steps_to_publish
 from ..steps import MissionStep, StepState
 from .pins import with_valid_pins
 from .routing import Routing, route_after, route_cost
@@ -16,22 +16,22 @@ from .routing import Routing, route_after, route_cost
 def replan(state: State, settings: Settings, budget: Budget) -> State:
     """The same state with an up-to-date plan."""
     if state.freshness is PlanFreshness.UNCHECKED:
-        return _rechecked(state, settings, budget)
-    routing = _carried_over(state, settings)
+        return _recheck_resumed(state, settings, budget)
+    routing = _carry_over(state, settings)
     if routing is None:
         state = with_valid_pins(state, settings.model)
-        routing = _solved(state, settings, budget)
+        routing = _solve(state, settings, budget)
     return replace(
         state,
         plan=_plan_of(state, routing, settings, budget),
-        open_steps=_as_published(state, routing.steps),
+        open_steps=_pin_reached_stop(state, routing.steps),
         freshness=PlanFreshness.CURRENT,
         caveat=routing.caveat,
-        metric=settings.model.fingerprint,
+        model_fingerprint=settings.model.fingerprint,
     )
 
 
-def _carried_over(state: State, settings: Settings) -> Routing | None:
+def _carry_over(state: State, settings: Settings) -> Routing | None:
     """What remains of a route is no further from its optimum than the whole was."""
     plan, steps = state.plan, state.open_steps
     if state.freshness is not PlanFreshness.ADVANCED or plan is None or plan.cost is None:
@@ -49,36 +49,41 @@ def _carried_over(state: State, settings: Settings) -> Routing | None:
     return Routing(steps, slack, plan.solver, left, state.caveat, plan.backend)
 
 
-def stopgap(state: State, cause: str) -> State:
+def stopgap_plan(state: State, cause: str) -> State:
     """The steps that are still safe, as the plan until a replan succeeds."""
     is_hand_empty = all(step.placeholder for step in state.open_steps)
     if state.freshness is PlanFreshness.UNCHECKED:
-        state = state.revised()
-    steps = state.open_steps if is_hand_empty else state.kept()
+        state = state.next_revision()
+    steps = state.open_steps if is_hand_empty else state.fixed_steps()
     planned = {step.item.id for step in steps if step.placeholder}
     reason = "it has no step until replanning succeeds"
     left = {i.id: LeftBehind(k, i.id, reason) for k, i in state.waiting() if i.id not in planned}
     plan = Plan(
         state.mission_id,
         "partial" if left or not is_hand_empty else "feasible",
-        steps=tuple([step.to_step() for step in published(steps)]),
+        steps=tuple([step.to_step() for step in steps_to_publish(steps)]),
         reason=f"replanning failed, and is tried again each second: {cause}",
         left_behind=(*state.left_behind(), *left.values()),
         revision=state.revision,
         joint_names=state.plan.joint_names if state.plan else (),
     )
     return replace(
-        state, plan=plan, open_steps=_as_published(state, steps), freshness=PlanFreshness.STOPGAP
+        state,
+        plan=plan,
+        open_steps=_pin_reached_stop(state, steps),
+        freshness=PlanFreshness.STOPGAP,
     )
 
 
-def _as_published(state: State, steps: tuple[MissionStep, ...]) -> tuple[MissionStep, ...]:
+def _pin_reached_stop(state: State, steps: tuple[MissionStep, ...]) -> tuple[MissionStep, ...]:
     """The executor may act on the reached stop's steps at once, so they are pinned."""
     return tuple(
         [
             step
             if step.state is StepState.STARTED or not step.placeholder
-            else step.now(StepState.PINNED if step.stop <= state.reached else StepState.PLANNED)
+            else step.with_state(
+                StepState.PINNED if step.stop <= state.reached else StepState.PLANNED
+            )
             for step in steps
         ]
     )
@@ -90,7 +95,7 @@ def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget)
     is_hedged = routing.caveat is Caveat.HEDGED
     status: Status = "feasible" if is_hedged else status_of(routing.solver, cost, bound)
     reason = "" if status == "optimal" else routing.caveat.value
-    shown, left = published(routing.steps), routing.left
+    shown, left = steps_to_publish(routing.steps), routing.left
     if held := [step.item.id for step in routing.steps if not step.placeholder]:
         status = "partial"
         reason = f"no placeholder is left for '{held[0]}': put it back, and report it skipped"
@@ -117,15 +122,17 @@ def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget)
     )
 
 
-def _solved(state: State, settings: Settings, budget: Budget) -> Routing:
-    kept = state.kept()
-    routing = route_after(state, kept, settings, budget)
+def _solve(state: State, settings: Settings, budget: Budget) -> Routing:
+    fixed = state.fixed_steps()
+    routing = route_after(state, fixed, settings, budget)
     if state.maybe_held():  # Pins may follow such a step, and all keep their turns.
-        turns = {step.item.id: k for k, step in enumerate(kept)}
-        steps = sorted(routing.steps, key=lambda step: turns.get(step.item.id, len(kept)))
+        turns = {step.item.id: k for k, step in enumerate(fixed)}
+        steps = sorted(routing.steps, key=lambda step: turns.get(step.item.id, len(fixed)))
         routing = replace(routing, steps=tuple(steps))
-    in_hand = tuple([m for m in kept if m.state is StepState.STARTED or not m.placeholder])
-    if len(in_hand) == len(kept):
+    in_hand = tuple(
+        [other for other in fixed if other.state is StepState.STARTED or not other.placeholder]
+    )
+    if len(in_hand) == len(fixed):
         return routing
     # The bound must also hold against changing the pinned steps.
     free = route_after(replace(state, expected_items=0), in_hand, settings, budget)
@@ -139,9 +146,9 @@ def _solved(state: State, settings: Settings, budget: Budget) -> Routing:
     return replace(routing, slack=slack, caveat=caveat)
 
 
-def _rechecked(state: State, settings: Settings, budget: Budget) -> State:
+def _recheck_resumed(state: State, settings: Settings, budget: Budget) -> State:
     """The resumed plan if its cost and bound still hold, and otherwise a new revision."""
-    fresh = replan(state.revised(open_steps=state.pinned_before()), settings, budget)
+    fresh = replan(state.next_revision(open_steps=state.steps_pinned_before()), settings, budget)
     old, new = state.plan, fresh.plan
     if settings.model.joint_names or (old and old.joint_names):
         return fresh  # Equal times would not show that the old joints still serve.
@@ -153,6 +160,6 @@ def _rechecked(state: State, settings: Settings, budget: Budget) -> State:
             and new.lower_bound >= (old.lower_bound or 0.0) - margin
         ):
             return replace(
-                state, freshness=PlanFreshness.CURRENT, metric=settings.model.fingerprint
+                state, freshness=PlanFreshness.CURRENT, model_fingerprint=settings.model.fingerprint
             )
     return fresh

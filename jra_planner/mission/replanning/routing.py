@@ -12,7 +12,7 @@ from ...planning.cost_model import Task, Waypoint
 from ...planning.flow import choose_route
 from ...solvers.contract import Budget
 from ..settings import Settings
-from ..state import Caveat, State, published
+from ..state import Caveat, State, steps_to_publish
 from ..steps import MissionStep, StepState
 from .look_ahead import charges_for
 
@@ -32,14 +32,14 @@ def route_after(
 ) -> Routing:
     """A fixed step with no placeholder gets one before any other item is picked."""
     held = [step for step in fixed if not step.placeholder]
-    homed = tuple([step for step in fixed if step.placeholder])
-    used = state.unusable().union([step.placeholder for step in homed])
+    assigned = tuple([step for step in fixed if step.placeholder])
+    used = state.unusable().union([step.placeholder for step in assigned])
     free = [placeholder for placeholder in state.placeholders if placeholder.id not in used]
     sightings = [(step.stop, step.item) for step in held] + _candidates(state, fixed)
-    passed = _passed(state, fixed)
+    passed = _passed_sightings(state, fixed)
     if not sightings or not free:
         return Routing(fixed, left=_left_behind(state, passed + sightings, fixed, used, set()))
-    start = state.path_of(published(homed)[-1:])[-1]
+    start = state.path_of(steps_to_publish(assigned)[-1:])[-1]
     task = Task(start, sightings, free, state.goal, held[0].pick_joints if held else None)
     look_ahead = partial(charges_for, state, free, settings, budget)
     outcome = choose_route(
@@ -51,8 +51,8 @@ def route_after(
         for stop, item, placeholder, pick, place in (choice.steps(task) if choice else ())
     }
     has_all = len(new) == legs.picks
-    rehomed = [new.pop(step.item.id, step).now(step.state) for step in held]
-    steps = (*homed, *rehomed, *new.values())
+    reassigned = [new.pop(step.item.id, step).with_state(step.state) for step in held]
+    steps = (*assigned, *reassigned, *new.values())
     left: tuple[LeftBehind, ...] = ()
     if passed or not has_all:
         fitting = legs.place.min(axis=1) < np.inf
@@ -69,7 +69,7 @@ def route_after(
 
 def route_cost(state: State, steps: Sequence[MissionStep], settings: Settings) -> float:
     """From where the arm is, through the published ones of these steps, to the goal."""
-    return settings.model.cost_of([*state.path_of(published(steps)), Waypoint(state.goal)])
+    return settings.model.cost_of([*state.path_of(steps_to_publish(steps)), Waypoint(state.goal)])
 
 
 def _candidates(state: State, fixed: tuple[MissionStep, ...]) -> list[Sighting]:
@@ -84,7 +84,7 @@ def _candidates(state: State, fixed: tuple[MissionStep, ...]) -> list[Sighting]:
     return [(k, item) for k, item in waiting if k > stop or item.id not in later]
 
 
-def _passed(state: State, fixed: tuple[MissionStep, ...]) -> list[Sighting]:
+def _passed_sightings(state: State, fixed: tuple[MissionStep, ...]) -> list[Sighting]:
     """The sightings at stops that the fixed steps have gone past."""
     stop = max([step.stop for step in fixed], default=0)
     return [(k, item) for k, item in state.waiting() if k < stop] if stop > state.first_open else []

@@ -81,7 +81,7 @@ class PoseReader:
         if not isinstance(value, Item | dict):
             return msg.Item(pose=self._pose(value))
         self._has_unnamed = True
-        return conversions.item_to(Item.from_dict(value))
+        return conversions.item_to_msg(Item.from_dict(value))
 
     def _placeholder(self, value: Any) -> msg.Placeholder:
         if isinstance(value, msg.Placeholder):
@@ -90,7 +90,7 @@ class PoseReader:
         if not isinstance(value, Placeholder | dict):
             return msg.Placeholder(pose=self._pose(value))
         self._has_unnamed = True
-        return conversions.placeholder_to(Placeholder.from_dict(value))
+        return conversions.placeholder_to_msg(Placeholder.from_dict(value))
 
     def _pose(self, value: Any) -> geometry.Pose:
         if isinstance(value, geometry.PoseStamped):
@@ -99,11 +99,11 @@ class PoseReader:
         else:
             self._has_unnamed = True
         if not isinstance(value, geometry.Pose):
-            return conversions.pose_to(Pose.from_data(value))
+            return conversions.pose_to_msg(Pose.from_data(value))
         p, q = value.position, value.orientation
         if all(type(number) is float for number in (p.x, p.y, p.z, q.x, q.y, q.z, q.w)):
             return value  # The node checks the numbers.
-        return conversions.pose_to(message_fields.pose_from(value))
+        return conversions.pose_to_msg(message_fields.pose_from(value))
 
     def _note(self, header: Header) -> None:
         if header.frame_id:

@@ -11,19 +11,23 @@ from jra_planner import msg
 from ...errors import RosError
 from ...formats.bags.bags import Recorded
 from ...model.problem import Problem
-from ..conversions import item_to, placeholder_to, pose_to
+from ..conversions import item_to_msg, placeholder_to_msg, pose_to_msg
 from .connection import Connection
 
 
 def forecasts(problem: Problem) -> list[Any]:
     """The Stop messages of a mission that is known ahead. The first one carries its tray."""
     stops = [
-        msg.Stop(mission_id=problem.name, index=k, forecast=True, items=list(map(item_to, items)))
+        msg.Stop(
+            mission_id=problem.name, index=k, forecast=True, items=list(map(item_to_msg, items))
+        )
         for k, items in enumerate(problem.stops or [()])
     ]
-    tray = list(map(placeholder_to, problem.placeholders))
+    tray = list(map(placeholder_to_msg, problem.placeholders))
     stops[0].setup = [
-        msg.Setup(placeholders=tray, start=pose_to(problem.start), goal=pose_to(problem.goal))
+        msg.Setup(
+            placeholders=tray, start=pose_to_msg(problem.start), goal=pose_to_msg(problem.goal)
+        )
     ]
     return stops
 

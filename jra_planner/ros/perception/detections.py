@@ -17,7 +17,7 @@ from ...model import fields, limits
 from ...model.problem import Item
 from ..planner.parameters import Configuration
 from . import detections_3d
-from .rewinds import Rewinds
+from .rewinds import ClockRewinds
 
 LEAD = 0.5  # Seconds by which a fresh scan's stamp may be ahead of the node's clock.
 
@@ -47,7 +47,7 @@ class Scan:
         return fields.at("items", fields.each, poses, lambda pose: Item("", pose_from(pose)))
 
     @contextmanager
-    def taken(self) -> Iterator[None]:
+    def take(self) -> Iterator[None]:
         """A scan is given out only once, unless the block raises."""
         self.is_taken = True
         try:
@@ -65,7 +65,7 @@ class Detections:
         self._latest: Scan | None = None
         self._placed_at = 0
         self._absence = ""
-        self._rewinds = Rewinds(self._clock, self._forget)
+        self._rewinds = ClockRewinds(self._clock, self._forget)
         node.create_subscription(PoseArray, "~/detections", self._keep, qos_profile_sensor_data)
         try:
             from vision_msgs.msg import Detection3DArray

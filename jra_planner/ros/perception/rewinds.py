@@ -7,7 +7,7 @@ from rclpy.clock import JumpThreshold
 from rclpy.duration import Duration
 
 
-class Rewinds:
+class ClockRewinds:
     """`forget` is called after each jump back, and when the clock changes its source."""
 
     def __init__(self, clock: Any, forget: Callable[[], None]) -> None:

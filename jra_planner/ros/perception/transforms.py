@@ -21,7 +21,7 @@ from ...formats.message_fields import stamp_of
 from ...model import fields
 from ...model.pose import Pose
 from ...model.problem import Item, Placeholder
-from .rewinds import Rewinds
+from .rewinds import ClockRewinds
 
 QUEUE = 2_000  # Messages on /tf that wait unread.
 PERIOD = 0.02  # Seconds between reads.
@@ -86,7 +86,7 @@ class Transforms:
         # These are rare, and read at once: in a queue, one publisher could push out another's.
         latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
         node.create_subscription(TFMessage, "/tf_static", self._keep_static, latched)
-        self._rewinds = Rewinds(node.get_clock(), self._forget)
+        self._rewinds = ClockRewinds(node.get_clock(), self._forget)
 
     def is_needed(self, header: Header) -> bool:
         return bool(header.frame_id) and header.frame_id.lstrip("/") != self._base_frame

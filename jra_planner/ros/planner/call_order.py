@@ -21,7 +21,7 @@ class Call:
     refusals: list[tuple[Header, FrameError]] = field(default_factory=list)
 
 
-class Turns:
+class CallQueue:
     def __init__(self, config: Configuration, mission: ServedMission) -> None:
         self._config, self._mission, self._transforms = config, mission, mission.transforms
         self._line: deque[Call] = deque()

@@ -8,11 +8,10 @@ from rclpy.node import Node
 from std_msgs.msg import ColorRGBA, Header
 from visualization_msgs.msg import Marker, MarkerArray
 
-from ...arm.arm import Arm
 from ...mission.state import State
 from ...model.pose import Pose
 from .. import qos
-from .arm_plans import tip_pose
+from .arm_plans import ArmOutputs, NoArmOutputs
 
 SIZE = 0.04  # Metres across an item.
 TRAY_COLOURS = {
@@ -25,7 +24,7 @@ TRAY_COLOURS = {
 
 
 class Markers:
-    def __init__(self, node: Node, base_frame: str, arm: Arm | None) -> None:
+    def __init__(self, node: Node, base_frame: str, arm: ArmOutputs | NoArmOutputs) -> None:
         self._arm = arm
         self._publisher = qos.latched_publisher(node, MarkerArray, "~/markers")
         # A zero stamp makes RViz use the latest transform, so the markers follow the base.
@@ -54,12 +53,12 @@ class Markers:
 
     def _route(self, state: State) -> list[Marker]:
         poses = {placeholder.id: placeholder.pose for placeholder in state.placeholders}
-        steps, (at, goal), markers = state.current_steps(), self._ends(state), []
+        steps, (at, goal), markers = state.current_steps(), self._arm.route_ends(state), []
         for stop in sorted({step.stop for step in steps}):
             colour = colorsys.hsv_to_rgb((0.58 + 0.382 * stop) % 1, 0.8, 1.0)
             path = [
                 at,
-                *(p for m in steps if m.stop == stop for p in (m.item.pose, poses[m.placeholder])),
+                *(p for s in steps if s.stop == stop for p in (s.item.pose, poses[s.placeholder])),
             ]
             at, points = path[-1], [_point(pose) for pose in path]
             way_home = [_point(goal)] if stop == steps[-1].stop else []
@@ -77,13 +76,6 @@ class Markers:
             label.pose.position.z += SIZE
             markers.append(label)
         return markers
-
-    def _ends(self, state: State) -> tuple[Pose, Pose]:
-        if (arm := self._arm) is None:
-            return state.arm, state.goal
-        # A resumed state may hold the joints of another arm.
-        joints = state.joints if len(state.joints) == len(arm.home) else arm.home
-        return tip_pose(arm, joints), tip_pose(arm, arm.home)
 
     def _marker(
         self,

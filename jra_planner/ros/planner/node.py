@@ -39,17 +39,17 @@ class PlannerNode(Node):
         config = self.config
         trial = Driver(config.new_state(), config.settings, None)
         tray = trial.state.placeholders
-        # An arm is sure to reach a placeholder, but not the start pose.
-        spot = trial.state.arm if config.arm is None else tray[0].pose
         kinds = {entry.accepts[:1] for entry in tray[:2]}
+        # An arm is sure to reach a placeholder, but not the start pose.
+        items = [Item("", tray[0].pose, "".join(kind)) for kind in kinds]
         with suppress(PlannerError):  # A real call will report it.
-            trial.apply(add_stop, [Item("", spot, "".join(kind)) for kind in kinds], -1, False)
+            trial.apply(add_stop, items, -1, False)
             plan = self._mission.writer.mission_plan(trial.state)
             serialize_message(srv.AddStop.Response(plan=plan))
 
     def serve(self) -> None:
         """Publish the plan and offer the services."""
-        self._markers = Markers(self, self.config.base_frame, self.config.arm)
+        self._markers = Markers(self, self.config.base_frame, self._mission.arm_outputs)
         self._mission.start()
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._offered = Services(self, self.config, self._mission)

@@ -14,6 +14,7 @@ from ...mission.state import State
 from ..conversions import PlanWriter
 from ..perception.detections import Detections, Scan
 from ..perception.transforms import Transforms
+from .arm_plans import ArmOutputs, NoArmOutputs
 from .diagnostics import Diagnostics
 from .parameters import Configuration
 from .topics import Topics
@@ -33,6 +34,9 @@ class ServedMission:
         self._woken: Future | None = None
         # Replies and topics share it, so that a plan is written once.
         self.writer = PlanWriter(config.base_frame, node.get_clock())
+        self.arm_outputs = (
+            ArmOutputs(node, config.arm, config.tip) if config.arm else NoArmOutputs()
+        )
         self._driver = Driver(state, config.settings, journal, self.wake)
         self._logged_failure = ""
 
@@ -48,7 +52,7 @@ class ServedMission:
 
     def start(self) -> None:
         """Publish the first plan, or the resumed one."""
-        self._topics = Topics(self._node, self._config, self.writer)
+        self._topics = Topics(self._node, self.writer, self.arm_outputs)
         self.transforms = Transforms(self._node, self._config.base_frame)
         self.detections = Detections(self._node, self.transforms.expect)
         self._diagnostics = Diagnostics(self._node)

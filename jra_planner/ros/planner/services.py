@@ -22,15 +22,13 @@ from ...model.pose import Pose
 from ...model.problem import Item, Placeholder, Problem
 from .. import conversions, qos
 from ..error_codes import code_of
-from .arm_plans import ArmPlanWriter
-from .call_order import Call, Turns
+from .call_order import Call, CallQueue
 from .parameters import Configuration
 from .served_mission import ServedMission
 from .solve_queue import SolveQueue
 
 Handler = Callable[[Any, Any], Awaitable[None]]
 _OUTCOMES = {getattr(srv.ReportStep.Request, name.upper()): name for name in OUTCOMES}
-_NO_ARM = "this node has no arm. Start it with arm.tip and arm.home set, or call get_plan."
 _MOVING_FORECAST = (
     "The forecast is in {frame}, which can move against the base. Its poses count as seen from "
     "where the base was at their stamp, so send it with a new stamp on arrival."
@@ -40,11 +38,10 @@ _MOVING_FORECAST = (
 class Services:
     def __init__(self, node: Node, config: Configuration, mission: ServedMission) -> None:
         self._node, self._config, self._mission = node, config, mission
-        self._solves, self._turns = SolveQueue(mission.wake), Turns(config, mission)
+        self._solves, self._calls = SolveQueue(mission.wake), CallQueue(config, mission)
         clock = node.get_clock()
         self._writer = mission.writer
         self._placed_writer = conversions.PlanWriter(config.base_frame, clock)
-        self._arm_writer = ArmPlanWriter(config.arm, config.tip, clock) if config.arm else None
         # Its own group: the next stop on the topic waits in the queue until this one has its plan.
         in_turn, together = MutuallyExclusiveCallbackGroup(), ReentrantCallbackGroup()
         node.create_subscription(
@@ -52,7 +49,7 @@ class Services:
         )
         for name in ("capture_stop", "recapture_stop"):
             node.create_service(
-                Trigger, f"~/{name}", self._capturing(name), callback_group=together
+                Trigger, f"~/{name}", self._capture_callback(name), callback_group=together
             )
         node.create_service(
             srv.GetArmPlan, "~/get_arm_plan", self._get_arm_plan, callback_group=together
@@ -67,7 +64,7 @@ class Services:
             (srv.AddStop, "add_stop", self._add_stop),
         ):
             node.create_service(
-                kind, f"~/{name}", self._replying(name, handler), callback_group=together
+                kind, f"~/{name}", self._reply_callback(name, handler), callback_group=together
             )
 
     def close(self) -> None:
@@ -83,16 +80,16 @@ class Services:
             self._mission.refuse("stops", error)
 
     async def _capture(self, is_rescan: bool) -> str:
-        async with self._turns.turn() as call:
+        async with self._calls.turn() as call:
             reached = self._mission.state.reached
             if is_rescan and reached < 0:
                 raise ConflictError("no stop has been reached yet. Call capture_stop first.")
             scan = self._mission.detections.latest(self._config.max_age)
             items = scan.items(self._config)
-            transform = await self._turns.transform(scan.header, call)
+            transform = await self._calls.transform(scan.header, call)
         index = reached if is_rescan else msg.Stop.NEXT
         message = StopMessage(transform.each(items), index, False, scan.receipt)
-        with scan.taken():
+        with scan.take():
             warnings = await self._mission.change(
                 receive_stop, message, self._config.new_state, scan=scan
             )
@@ -100,7 +97,7 @@ class Services:
         return "\nWarning: ".join([summary, *warnings])
 
     async def _report_step(self, request: Any, _response: Any) -> None:
-        await self._turns.wait()
+        await self._calls.wait()
         self._check_mission(request.mission_id)
         if request.outcome not in _OUTCOMES:
             choices = ", ".join(f"{code} ({name.upper()})" for code, name in _OUTCOMES.items())
@@ -111,13 +108,13 @@ class Services:
         )
 
     async def _update_tray(self, request: Any, response: Any) -> None:
-        await self._turns.wait()
+        await self._calls.wait()
         self._check_mission(request.mission_id)
         lists = request.free, request.full, request.blocked
         response.warnings = await self._mission.change(update_tray, *lists, is_fact=True)
 
     async def _start_mission(self, request: Any, _response: Any) -> None:
-        async with self._turns.turn() as call:
+        async with self._calls.turn() as call:
             tray = await self._tray_of(request, call)
         expected = request.expected_items or self._config.expected_items
         fresh = new_state(*tray, request.mission_id, expected)
@@ -130,16 +127,13 @@ class Services:
         response.blocked_placeholders = list(state.blocked)
 
     def _get_arm_plan(self, _request: Any, response: Any) -> Any:
-        if self._arm_writer is None:  # No refusal to log: this is how an executor finds out.
-            response.error_code, response.error_msg = response.CONFLICT, _NO_ARM
-        else:
-            response.plan = self._arm_writer.mission_plan(self._mission.state)
+        self._mission.arm_outputs.reply(self._mission.state, response)
         return response
 
     async def _get_tray(self, _request: Any, response: Any) -> None:
         state = self._mission.state
         response.tray = self._writer.tray(state)
-        response.placeholders = [conversions.placeholder_to(p) for p in state.placeholders]
+        response.placeholders = [conversions.placeholder_to_msg(p) for p in state.placeholders]
 
     async def _solve(self, request: Any, response: Any) -> None:
         call = Call()  # It changes nothing, so it takes no turn.
@@ -159,7 +153,7 @@ class Services:
 
     # What they share
 
-    def _replying(self, name: str, handler: Handler) -> Callable[[Any, Any], Awaitable[Any]]:
+    def _reply_callback(self, name: str, handler: Handler) -> Callable[[Any, Any], Awaitable[Any]]:
         async def reply(request: Any, response: Any) -> Any:
             try:
                 await handler(request, response)
@@ -174,7 +168,7 @@ class Services:
 
         return reply
 
-    def _capturing(self, name: str) -> Callable[[Any, Any], Awaitable[Any]]:
+    def _capture_callback(self, name: str) -> Callable[[Any, Any], Awaitable[Any]]:
         async def reply(_request: Any, response: Any) -> Any:
             try:
                 response.message = await self._capture(is_rescan=name == "recapture_stop")
@@ -199,7 +193,7 @@ class Services:
             [fields.at(end, message_fields.pose_from, pose) for pose in getattr(request, end)]
             for end in ("start", "goal")
         )
-        transform, tray = await self._turns.transform(request.header, call), self._config.tray
+        transform, tray = await self._calls.transform(request.header, call), self._config.tray
         return (
             transform.each(placeholders) or tray.placeholders,
             transform.pose(start[0]) if start else tray.start,
@@ -219,14 +213,14 @@ class Services:
         stops = message_fields.stops_from(request.stops, self._config.base_frame)
         for k, header in enumerate(headers):
             try:
-                stops[k] = (await self._turns.transform(header, call)).each(stops[k])
+                stops[k] = (await self._calls.transform(header, call)).each(stops[k])
             except InputError as error:
                 raise fields.located(f"stops[{k}]", error) from None
         return stops
 
     async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
         items, setup = message_fields.items_from(stop.items), None
-        transform = await self._turns.transform_in_turn(stop.header)
+        transform = await self._calls.transform_in_turn(stop.header)
         if stop.setup:
             tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
             setup = new_state(

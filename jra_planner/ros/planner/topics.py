@@ -9,16 +9,13 @@ from jra_planner import msg
 from ...mission.state import State
 from .. import qos
 from ..conversions import PlanWriter
-from .arm_plans import ArmPlanWriter
-from .parameters import Configuration
+from .arm_plans import ArmOutputs, NoArmOutputs
 
 
 class Topics:
-    def __init__(self, node: Node, config: Configuration, writer: PlanWriter) -> None:
-        self._writer, clock = writer, node.get_clock()
-        self._arm_writer = ArmPlanWriter(config.arm, config.tip, clock) if config.arm else None
-        if self._arm_writer:
-            self._arm_plans = qos.latched_publisher(node, msg.ArmPlan, "~/arm_plan")
+    def __init__(self, node: Node, writer: PlanWriter, arm: ArmOutputs | NoArmOutputs) -> None:
+        self._writer, self._arm = writer, arm
+        arm.advertise()
         self._plans = qos.latched_publisher(node, msg.Plan, "~/plan")
         self._trays = qos.latched_publisher(node, msg.Tray, "~/tray")
         self._plan_of: State | None = None
@@ -27,16 +24,13 @@ class Topics:
     def repeat_plan(self) -> None:
         """Whoever resends a stop on a topic is waiting for its plan."""
         if self._plan_of is not None and self._plan_of.has_plan:
-            self._plan_of = replace(
-                self._plan_of,
-            )
+            self._plan_of = replace(self._plan_of)  # A copy, so that it counts as new.
 
     def publish(self, state: State) -> None:
         if state is not self._plan_of and (state.has_plan or self._withdraws_steps(state)):
             self._plan_of = state
             self._plans.publish(self._writer.mission_plan(state))
-            if self._arm_writer:
-                self._arm_plans.publish(self._arm_writer.mission_plan(state))
+            self._arm.publish(state)
         if state is not self._tray_of:
             self._tray_of = state
             self._trays.publish(self._writer.tray(state))

@@ -28,7 +28,7 @@ from jra_planner.ros.planner.robot_description import wait_for_description
 pin = pytest.importorskip("pinocchio", reason="Pinocchio is missing: install the extra [arm]")
 yaml = pytest.importorskip("yaml")
 
-ROOT = Path(__file__).resolve().parents[2]
+ROOT = Path(__file__).resolve().parents[3]
 CONFIG, URDF = ROOT / "config/sample_arm.yaml", ROOT / "config/sample_arm.urdf"
 SAMPLE = ("--params-file", str(CONFIG))
 (SECTION,) = yaml.safe_load(CONFIG.read_text()).values()
@@ -162,7 +162,10 @@ def test_no_step_goes_out_with_stale_or_missing_joints():
     state, writer = driver.state, ArmPlanWriter(arm, ARM["tip"], Clock())
     first, second = state.open_steps
     assert len(writer.mission_plan(state).steps) == 2
-    assert state.revised().current_steps() and not writer.mission_plan(state.revised()).steps
+    assert (
+        state.next_revision().current_steps()
+        and not writer.mission_plan(state.next_revision()).steps
+    )
     unknown = replace(state, open_steps=(first, replace(second, pick_joints=())))
     assert [step.item_id for step in writer.mission_plan(unknown).steps] == [first.item.id]
 

@@ -17,7 +17,7 @@ from rosgraph_msgs.msg import Clock
 from jra_planner import Pose
 from jra_planner.errors import FrameError
 from jra_planner.ros import PlannerClient, qos
-from jra_planner.ros.conversions import pose_to
+from jra_planner.ros.conversions import pose_to_msg
 
 pytest.importorskip("tf2_ros", reason="tf2 is not installed")
 TFMessage = pytest.importorskip("tf2_msgs.msg").TFMessage
@@ -28,7 +28,7 @@ IN_BASE = [(0.5, 0.1), (0.3, -0.4), (-0.4, 0.3)]
 
 
 def link(parent, child, xyz, quaternion=(0, 0, 0, 1), second=0):
-    message, pose = TransformStamped(child_frame_id=child), pose_to(Pose(xyz, quaternion))
+    message, pose = TransformStamped(child_frame_id=child), pose_to_msg(Pose(xyz, quaternion))
     message.header.frame_id, message.header.stamp.sec = parent, second
     shift = message.transform.translation
     shift.x, shift.y, shift.z = pose.position.x, pose.position.y, pose.position.z

@@ -7,7 +7,7 @@ import pytest
 from caller import pairs
 
 from jra_planner import Placeholder, PlannerError, Pose
-from jra_planner.ros.conversions import pose_to
+from jra_planner.ros.conversions import pose_to_msg
 
 vision = pytest.importorskip("vision_msgs.msg", reason="vision_msgs is not installed")
 
@@ -16,11 +16,11 @@ A, B, EMPTY = (0.5, 0.1), (-0.4, 0.3), (0, 0)
 
 def detection(*hypotheses, centre=EMPTY, name="", frame=""):
     message = vision.Detection3D(id=name)
-    message.header.frame_id, message.bbox.center = frame, pose_to(Pose(centre))
+    message.header.frame_id, message.bbox.center = frame, pose_to_msg(Pose(centre))
     for kind, score, position in hypotheses:
         result = vision.ObjectHypothesisWithPose()
         result.hypothesis.class_id, result.hypothesis.score = kind, score
-        result.pose.pose = pose_to(Pose(position))
+        result.pose.pose = pose_to_msg(Pose(position))
         message.results.append(result)
     return message
 

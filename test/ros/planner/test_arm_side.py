@@ -14,7 +14,7 @@ from reference import random_problem
 from test_docs import blocks
 from visualization_msgs.msg import Marker, MarkerArray
 
-EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+EXAMPLES = Path(__file__).resolve().parents[3] / "examples"
 
 
 def test_example_executor_recovers_from_failures(node, caller):
