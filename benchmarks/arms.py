@@ -11,10 +11,10 @@ from common import DATA, memory, print_machine, timed, tool
 
 from jra_planner import Arm, Mission, Plan, Problem, solve, warm_up
 from jra_planner.arm.postures.postures import matrices_of
-from jra_planner.formats.problems import read_problems
 from jra_planner.planning.postures.graph import shortest_path
 from jra_planner.planning.postures.polishing import polished
 from jra_planner.planning.postures.pricing import seconds_for
+from jra_planner.reading import read_problems
 from jra_planner.solvers.contract import Budget
 
 CELLS = DATA / "arms"

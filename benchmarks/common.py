@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 from jra_planner import Plan, Problem
-from jra_planner.formats.problems import read_problems
+from jra_planner.reading import read_problems
 
 DATA = Path(__file__).resolve().with_name("data")
 CHECKERS = DATA.with_name("checkers")

@@ -14,7 +14,7 @@ from std_srvs.srv import Empty
 from jra_planner import msg, srv, warm_up
 from jra_planner._runtime.processes import start_python
 from jra_planner._runtime.share import SAMPLES
-from jra_planner.formats.problems import read_problems
+from jra_planner.reading import read_problems
 from jra_planner.ros.client.process import NodeProcess, stay_on_localhost
 from jra_planner.ros.conversions import item_to_msg
 

@@ -9,8 +9,8 @@ from common import print_machine
 
 from jra_planner import Problem, warm_up
 from jra_planner._runtime.share import SAMPLES
-from jra_planner.formats.problems import read_problems
 from jra_planner.mission.simulation import simulate
+from jra_planner.reading import read_problems
 
 Layout = Callable[[random.Random, float], tuple[float, float]]  # The float is drawn once a stop.
 LAYOUTS: dict[str, Layout] = {

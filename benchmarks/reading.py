@@ -18,7 +18,7 @@ from layouts import ring_problem
 
 from jra_planner import Problem
 from jra_planner.formats.bags import bags
-from jra_planner.formats.problems import read_problems
+from jra_planner.reading import read_problems
 
 REPEATS = 7
 TRAY = ring_problem(0, [4] * 4)

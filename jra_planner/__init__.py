@@ -28,14 +28,13 @@ from .ros.bootstrap import import_hook as _import_hook
 
 # The readers load on first use, since most programs read no file.
 _READERS = {
-    "Config": ".config.reading",
-    "read_config": ".config.reading",
-    "read_problems": ".formats.problems",
+    "Config": ".reading",
+    "read_config": ".reading",
+    "read_problems": ".reading",
 }
 
 if TYPE_CHECKING:
-    from .config.reading import Config, read_config
-    from .formats.problems import read_problems
+    from .reading import Config, read_config, read_problems
 
     msg: Any  # Generated from msg/ and srv/.
     srv: Any

@@ -10,9 +10,7 @@ import pytest
 
 import jra_planner
 from jra_planner import InputError, errors, read_config, read_problems, solve
-from jra_planner.config import parameters
-from jra_planner.config.arm_parameters import OBSTACLE_PARAMETERS
-from jra_planner.model.tray import PLACEHOLDER_PARAMETERS
+from jra_planner.config.parameters import PARAMETERS
 from jra_planner.solvers import SOLVERS
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -62,10 +60,7 @@ def test_released_commands_keep_their_flags(released, run, capsys):
 
 
 def test_released_parameters_and_solvers_are_known(released):
-    known = {*parameters.ALL, *parameters.DESCRIPTION}
-    known |= {f"tray.<id>.{name}" for name in PLACEHOLDER_PARAMETERS}
-    known |= {f"arm.obstacles.<name>.{name}" for name in OBSTACLE_PARAMETERS}
-    assert set(released["parameters"].split()) <= known
+    assert set(released["parameters"].split()) <= set(PARAMETERS)
     assert set(released["solvers"].split()) <= set(SOLVERS)
 
 

@@ -3,11 +3,11 @@
 from statistics import mean
 
 from .._runtime.share import ARM_SAMPLES, share_folder
-from ..config.reading import Configuration
+from ..config.configuration import Configuration
 from ..errors import SolverError
 from ..formats.context import Context
-from ..formats.problems import read_problems
 from ..planning.solve import solve
+from ..reading import read_problems
 from .options import tell
 
 ROW = "{:<11} {:>5} {:>9} {:>10} {:>11} {:>10} {:>13} {:>10}"
@@ -21,7 +21,7 @@ def show_savings() -> int:
 
     path = share_folder() / "config" / "sample_arm.yaml"
     # Before the node starts, so that a missing extra is said once, and plainly.
-    arm = Configuration(path, Context(warn=tell), None, None).arm
+    arm = Configuration.from_file(path, Context(warn=tell)).arm
     assert arm is not None
     problems, rows = read_problems(ARM_SAMPLES), []
     tell("Starting the node.")

@@ -45,7 +45,7 @@ def run(options: argparse.Namespace) -> int:
 
     config = configuration_of(options)
     problems = problems_of(options, config)
-    heading, limit = COST_HEADINGS[config.unit], config.time_limit
+    heading, limit = COST_HEADINGS[config.model.unit], config.time_limit
     if options.csv and options.csv.resolve() == options.file.resolve():
         raise InputError(f"--csv would overwrite the problems in {options.file}")
     solvers = [*dict.fromkeys([*available(options.solvers), "greedy"])]

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 
 from .._runtime.share import SAMPLES
 from ..formats.bags import bags
-from ..formats.problems import read_problems
 from ..model.problem import Item, Problem
 from ..planning.solve import solve
+from ..reading import read_problems
 from ..ros.bootstrap.interfaces import ensure
 from ..solvers.compiler import loading
 from .arm_demo import show_savings

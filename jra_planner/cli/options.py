@@ -9,7 +9,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..config.reading import Configuration
+from ..config.configuration import Configuration
+from ..config.parameters import TRAY
 from ..errors import InputError
 from ..formats.context import Context
 from ..formats.files import read_file, read_piped
@@ -66,22 +67,38 @@ def add_file(
 
 
 def configuration_of(options: argparse.Namespace) -> Configuration:
-    flags = (getattr(options, name, None) for name in ("solver", "time_limit", "node"))
-    return Configuration(options.config, Context(encoding=options.encoding, warn=tell), *flags)
+    config = Configuration({}, tell)
+    if options.config:
+        config = _config_file(options.config, options)
+    flags = {name: getattr(options, name, None) for name in ("solver", "time_limit")}
+    config.flags = {name: value for name, value in flags.items() if value is not None}
+    config.check()
+    return config
+
+
+def _config_file(path: Path, options: argparse.Namespace) -> Configuration:
+    context = Context(encoding=options.encoding, warn=tell)
+    return Configuration.from_file(path, context, options.node)
 
 
 def problems_of(options: argparse.Namespace, config: Configuration) -> list[Problem]:
-    is_default = not (options.tray or options.start or config.has_tray)
+    has_tray = any(name in TRAY or name.startswith("tray.") for name in config.given)
+    is_default = not (options.tray or options.start or has_tray)
     kind = _DefaultTrayContext if is_default else Context
     context = kind(start=options.start, encoding=options.encoding, warn=tell)
     if options.tray:
-        reading = Context(encoding=options.encoding, warn=tell)
-        tray = Configuration(options.tray, reading, node=options.node)
-        context.tray, context.frame = tray.tray_and_frame
-        if not config.path and (left_out := " and ".join(tray.beyond_tray)):
+        file = _config_file(options.tray, options)
+        context.tray, context.frame = file.tray, file.base_frame
+        beyond_tray = {
+            "solver": file.given.get("solver", "auto") != "auto",
+            "cost function": file.given.get("cost_function"),
+            "arm": file.given.get("arm.tip"),
+        }
+        left_out = " and ".join(name for name, is_set in beyond_tray.items() if is_set)
+        if left_out and not config.path:
             tell(f"{options.tray}: --tray leaves the {left_out} out. --config takes all of it.")
     elif config.path:
-        context.tray, context.frame = config.tray_and_frame
+        context.tray, context.frame = config.tray, config.base_frame
     if options.start and config.arm:
         tell("--start is left out: an arm starts and ends at arm.home.")
     if options.file is not _PIPED:

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..config.reading import Configuration
+from ..config.configuration import Configuration
 from ..errors import InputError
 from ..model.problem import Problem
 from .options import (

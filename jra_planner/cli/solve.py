@@ -8,12 +8,11 @@ from contextlib import contextmanager
 from threading import Event
 from typing import Any
 
-from ..config.reading import Configuration
+from ..config.configuration import Configuration
 from ..errors import SolverError
 from ..mission.simulation import simulate
 from ..model.plan import Plan
 from ..model.problem import Problem
-from ..planning.cost_models import pick_model
 from ..planning.solve import solve_within
 from ..solvers.contract import Budget
 from .options import (
@@ -48,7 +47,7 @@ def run_live(options: argparse.Namespace) -> int:
     config = configuration_of(options)
     problems = named(problems_of(options, config), options.name)
     prepare(config.solver, "auto")
-    looks_ahead = not options.no_look_ahead and config.expected_items != 0
+    looks_ahead = not options.no_look_ahead and config.given.get("expected_items") != 0
     status = 0
     for problem in problems:
         plan = simulate(
@@ -95,7 +94,7 @@ def catching_interrupt() -> Iterator[Event]:
 
 
 def solve_visibly(problem: Problem, config: Configuration, cancel: Event | None = None) -> Plan:
-    model = pick_model(config.cost, config.arm)  # Loaded before the time limit starts.
+    model = config.model  # Loaded before the time limit starts.
     with SolveProgress(problem.name) as progress:
         try:
             return solve_within(

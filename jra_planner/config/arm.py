@@ -1,15 +1,17 @@
 """An arm from the flat parameters of a node or its config file."""
 
 from collections.abc import Mapping
+from functools import reduce
 from pathlib import Path
 from typing import Any
 
 from ..arm.arm import Arm
 from ..errors import InputError
 from ..model import fields
-from .arm_parameters import OBSTACLE, PARAMETERS, misspelt
+from . import types
+from .parameters import ARM, PARAMETERS
 
-FILES = ("arm.urdf", "arm.srdf", "arm.joint_limits")
+FILES = [name for name, entry in ARM.items() if entry.type is types.FILE]
 
 
 def read_arm(
@@ -22,9 +24,19 @@ def read_arm(
 
     `robot_description` stands in for an empty arm.urdf. Relative paths start in `folder`.
     """
-    if complaints := misspelt(given):
-        raise InputError(complaints[0])
-    own = {n: v for n, v in given.items() if n.startswith("arm.") and not _is_default(n, v)}
+    own: dict[str, Any] = {}
+    keywords: dict[str, Any] = {"urdf": robot_description, "home": None}
+    for name, value in given.items():
+        if name.split(".")[0] != "arm":
+            continue
+        if (found := PARAMETERS.find(name)) is None:
+            raise InputError(PARAMETERS.unknown(name))
+        declared, (_, *path, last) = found
+        if not _is_default(value, declared.default):
+            own[name] = fields.at(name, declared.type.read, value)
+            if name != "arm.obstacles":
+                level = reduce(lambda outer, key: outer.setdefault(key, {}), path, keywords)
+                level[last] = _from_folder(value, folder) if name in FILES else own[name]
     if not own:
         return None
     if "arm.tip" not in own:
@@ -35,23 +47,8 @@ def read_arm(
         raise InputError(
             "arm.urdf is missing, and there is no robot_description. Name a URDF or xacro file."
         )
-    options = {
-        name: own.get(f"arm.{name}")
-        for name in ("velocity_scale", "acceleration", "joint_limits", "clearance", "srdf")
-    }
-    options["urdf"] = own.get("arm.urdf", robot_description)
-    for name in ("urdf", "joint_limits", "srdf"):
-        options[name] = _from_folder(options[name], folder)
-    arguments: dict[str, Any] = options | {
-        "tip": own["arm.tip"],
-        "home": own.get("arm.home"),
-        "grasp": {key: own.get(f"arm.grasp.{key}") for key in ("xyz", "rpy")},
-        "symmetry": own.get("arm.symmetry", 1),
-        "upright": own.get("arm.upright", False),
-        "xacro_args": own.get("arm.xacro_args", ()),
-        "obstacles": _obstacles(own),
-    }
-    return Arm(base_frame=base_frame, **arguments)
+    keywords["obstacles"] = _obstacles(own.get("arm.obstacles"), keywords.get("obstacles", {}))
+    return Arm(base_frame=base_frame, **keywords)
 
 
 def with_full_paths(given: Mapping[str, Any], folder: Path | None) -> dict[str, Any]:
@@ -65,9 +62,8 @@ def with_full_paths(given: Mapping[str, Any], folder: Path | None) -> dict[str, 
     return values
 
 
-def _is_default(name: str, value: Any) -> bool:
+def _is_default(value: Any, default: Any) -> bool:
     """A node declares every parameter, whether or not it has an arm."""
-    default = PARAMETERS.get(name, (None,))[0]
     if isinstance(value, str | list | tuple) and not value:
         return True
     if isinstance(default, bool):
@@ -79,7 +75,7 @@ def _from_folder(name: Any, folder: Path | None) -> Any:
     from ..arm.description.files import find_file
     from ..arm.description.robot_xml import is_xml
 
-    if folder is None or name is None or is_xml(name):
+    if folder is None or is_xml(name):
         return name
     try:
         return find_file(name, Path(folder))
@@ -87,14 +83,10 @@ def _from_folder(name: Any, folder: Path | None) -> Any:
         return name
 
 
-def _obstacles(own: Mapping[str, Any]) -> Any:
-    named: dict[str, dict[str, Any]] = {}
-    for name, value in own.items():
-        if match := OBSTACLE.fullmatch(name):
-            named.setdefault(match[1], {})[match[2]] = value
-    if "arm.obstacles" not in own:
+def _obstacles(listed: Any, named: Mapping[str, Any]) -> Any:
+    if listed is None:
         return dict(sorted(named.items()))
-    listed = list(fields.at("arm.obstacles", fields.sequence, own["arm.obstacles"]))
+    listed = list(fields.at("arm.obstacles", fields.sequence, listed))
     if named or all(isinstance(entry, str) for entry in listed):
         names = fields.at("arm.obstacles", fields.each, listed, fields.text)
         if strangers := [name for name in named if name not in names]:

@@ -1,28 +1,19 @@
 """Reads the planner's parameters from a config file, as the node would get them."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..formats.context import Context
-from ..model import fields, plausibility
-from ..model.tray import Tray, is_tray_parameter, read_tray
-from . import parameters
+from ..model import fields
 from .parameter_files import WILDCARDS, Sections, matches, parts_of
+from .parameters import PARAMETERS, check_spelling
+from .tray import holds_tray
 
 NODE = "jra_planner"
 _MOST_PLANNERS = 100  # That are compared with each other.
-
-
-def read_config(path: Path, context: Context, node: str | None = None) -> tuple[Tray, str]:
-    """The tray and the base frame."""
-    given = read_parameters(path, context, node)
-    try:
-        return tray_and_frame(given, context.warn)
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
 
 
 def read_parameters(path: Path, context: Context, node: str | None = None) -> dict[str, Any]:
@@ -30,39 +21,24 @@ def read_parameters(path: Path, context: Context, node: str | None = None) -> di
 
     Without the node's full name, it is the planner that the file sets up.
     """
-    try:
-        sections = Sections()
-        sections.add_file(path, context)
-        name = _planner_of(sections, context) if node is None else full_name(node)
-        given = values_for(sections, name)
-        _check_tray(sections, name, given, context)
-        _check_spelling(sections, name, context)
-    except InputError as error:
-        raise type(error)(f"{path}: {error}") from None
+    sections = Sections()
+    sections.add_file(path, context)
+    name = _planner_of(sections, context) if node is None else full_name(node)
+    given = values_for(sections, name)
+    _check_tray(sections, name, given, context)
+    _check_spelling(sections, name, context)
     return given
 
 
-def tray_and_frame(given: dict[str, Any], warn: Callable[[str], object]) -> tuple[Tray, str]:
-    frame = given.get("base_frame", parameters.READ_ONLY["base_frame"][0])
-    found = read_tray(given), fields.at("base_frame", fields.string, frame)
-    for doubt in plausibility.doubts_about_tray(given):
-        warn(doubt)
-    return found
-
-
 def values_for(sections: Sections, node: str) -> dict[str, Any]:
-    return parameters.without_nulls({n: g.value for n, g in sections.given_to(node).items()})
-
-
-def holds_tray(given: Mapping[str, Any]) -> bool:
-    return any(is_tray_parameter(name) and value is not None for name, value in given.items())
+    return PARAMETERS.without_nulls({n: g.value for n, g in sections.given_to(node).items()})
 
 
 def sections_with_tray(sections: Sections) -> list[str]:
     return [
         section
         for section, given in sections.by_name.items()
-        if holds_tray(parameters.without_nulls({n: g.value for n, g in given.items()}))
+        if holds_tray(PARAMETERS.without_nulls({n: g.value for n, g in given.items()}))
     ]
 
 
@@ -126,7 +102,7 @@ def _check_tray(sections: Sections, node: str, given: Mapping[str, Any], context
         key = fields.shown(sections.misplaced[0])
         context.warn(f"{key} is outside ros__parameters and left out. ROS refuses such a config.")
     is_named = any(parts_of(section)[-1] not in WILDCARDS for section in matching)
-    if not is_named and given.keys().isdisjoint(parameters.ALL) and not has_tray:
+    if not is_named and given.keys().isdisjoint(PARAMETERS) and not has_tray:
         context.warn(f"The config has no tray for this node, {node}, nor any other value.")
 
 
@@ -135,7 +111,7 @@ def _check_spelling(sections: Sections, node: str, context: Context) -> None:
     for section in sections.matching(node):
         if parts_of(section)[-1] in WILDCARDS:
             shared |= sections.by_name[section]
-        elif complaints := parameters.check_spelling(sections.by_name[section], most=1):
+        elif complaints := check_spelling(sections.by_name[section], most=1):
             raise InputError(complaints[0])
-    for complaint in parameters.check_spelling(shared):  # They may be other nodes'.
+    for complaint in check_spelling(shared):  # They may be other nodes'.
         context.warn(complaint)

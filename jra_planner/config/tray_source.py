@@ -7,8 +7,9 @@ from typing import Any
 from ..errors import InputError
 from ..formats.context import Context
 from ..model import fields
-from .files import NODE, holds_tray, sections_with_tray
+from .files import NODE, sections_with_tray
 from .parameter_files import COMMAND_LINE, Sections, matches, parameter_arguments
+from .tray import holds_tray
 
 LAUNCH_SECTION = "/**/**"  # Where our launch file writes its arguments. No user edits that file.
 

@@ -4,15 +4,13 @@ import math
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from .problem import Item, Problem
 
 TOUCHING = 0.002  # Metres between two items that are probably one.
 FAR = 100.0  # Metres from the base.
 OUT_OF_REACH = 10.0  # Metres from the tray, and as many times its size.
-WIDE_PITCH = 2.0  # Metres between placeholders.
 FULL_TURN = 6.3  # Radians, rounded up.
 # What tools write for a missing id, and what a spreadsheet makes of a long number.
 _NO_ID = re.compile(r"#?n/?a|nan|<na>|none|null|[-?]+|\d[.,]\d+e\+\d+", re.I)
@@ -45,20 +43,6 @@ def doubts_about_problems(problems: Sequence[Problem]) -> list[str]:
             place += f" and {len(found) - 1} more" if len(found) > 1 else ""
             doubts.append(f"{place}: {doubt}" if len(problems) > 1 else doubt)
     return doubts
-
-
-def doubts_about_tray(given: Mapping[str, Any]) -> list[str]:
-    """Warnings about the flat parameters from which a tray has been read."""
-    doubts = []
-    for name, value in given.items():
-        numbers = value if isinstance(value, list | tuple) else [value]
-        if name == "tray.pitch" and max(numbers) > WIDE_PITCH:
-            doubts.append(f"{name} is {max(numbers):g} m. Is it in millimetres or centimetres?")
-        elif name in ("start", "goal") or (name.startswith("tray.") and name.endswith(".rpy")):
-            angles = numbers[3:] if name in ("start", "goal") else numbers
-            if any(angle and abs(angle) > FULL_TURN for angle in angles):
-                doubts.append(f"{name} has an angle of over a full turn. Is it in degrees?")
-    return doubts[:3]
 
 
 def stops_from_one(problem: Problem) -> str | None:

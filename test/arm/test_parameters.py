@@ -7,7 +7,7 @@ from jra_planner import InputError
 from jra_planner.config.arm import read_arm
 from jra_planner.config.parameters import ARM, check_spelling
 
-DEFAULTS = {name: default for name, (default, _) in ARM.items()}
+DEFAULTS = {name: entry.default for name, entry in ARM.items() if "<" not in name}
 LEAST = {"arm.tip": "hand", "arm.home": HOME}
 WALL = {"arm.obstacles.wall.xyz": [0, 1, 0], "arm.obstacles.wall.size": [0.1, 0.2, 0.3]}
 

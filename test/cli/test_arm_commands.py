@@ -12,10 +12,10 @@ from PIL import Image
 
 from jra_planner import Arm, Item, Plan, Pose, solve
 from jra_planner._runtime.share import ARM_SAMPLES, share_folder
-from jra_planner.config.files import read_config
+from jra_planner.config.configuration import Configuration
 from jra_planner.formats.context import Context
-from jra_planner.formats.problems import read_problems
 from jra_planner.plots.arm_motion import Motion
+from jra_planner.reading import read_problems
 
 pytest.importorskip("pinocchio")
 
@@ -117,7 +117,7 @@ def test_animated_item_travels_from_its_spot_to_its_placeholder(arm, plan):
 
 
 def test_samples_have_the_sample_configs_tray():
-    tray = read_config(CONFIG / "sample_arm.yaml", Context())[0].placeholders
+    tray = Configuration.from_file(CONFIG / "sample_arm.yaml", Context()).tray.placeholders
     for problem in read_problems(ARM_SAMPLES):
         for own, configured in zip(problem.placeholders, tray, strict=True):
             assert own.id == configured.id

@@ -6,8 +6,8 @@ import pytest
 from reference import random_problem
 
 from jra_planner import solve
-from jra_planner.formats.problems import read_problems
 from jra_planner.mission.simulation import simulate
+from jra_planner.reading import read_problems
 
 ONE_SLOT = {"rows": 1, "columns": 1, "xyz": [3, 0, 0]}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from jra_planner.config.files import read_config
+from jra_planner.config.configuration import Configuration
 from jra_planner.errors import InputError
 from jra_planner.formats.context import Context
 
@@ -36,7 +36,10 @@ def row_of(count):
     ("name", "count"), [("order", 16), ("two_sections", 2), ("other_dupe", 2), ("multidoc", 2)]
 )
 def test_file_gives_the_tray_that_the_node_gets(name, count):
-    assert len(read_config(CONFIGS / f"tray_{name}.yaml", Context())[0].placeholders) == count
+    assert (
+        len(Configuration.from_file(CONFIGS / f"tray_{name}.yaml", Context()).tray.placeholders)
+        == count
+    )
 
 
 @pytest.mark.parametrize("flag", ["--tray", "--config"])
@@ -68,25 +71,25 @@ def test_tray_flag_says_what_it_leaves_out(solve_with):
 def test_one_of_several_planners_must_be_named(written):
     path = written({"/**": row_of(1), "/r1/jra_planner": row_of(2), "/r2/jra_planner": row_of(3)})
     with pytest.raises(InputError, match=r"several planners .* --node"):
-        read_config(path, Context())
-    trays = [read_config(path, Context(), f"/r{k}/jra_planner")[0] for k in (1, 2, 3)]
+        _ = Configuration.from_file(path, Context()).tray
+    trays = [Configuration.from_file(path, Context(), f"/r{k}/jra_planner").tray for k in (1, 2, 3)]
     assert [len(tray.placeholders) for tray in trays] == [2, 3, 1]
 
 
 @pytest.mark.parametrize("section", ["/r1/jra_planner", "/*/jra_planner", "/r1/**", "/r1/*"])
 def test_only_planner_is_found_in_its_namespace(written, section):
     path = written({"amcl": {"start": [5, 5]}, section: row_of(2)})
-    tray, _ = read_config(path, Context())
+    tray = Configuration.from_file(path, Context()).tray
     assert (len(tray.placeholders), tray.start.position) == (2, (0, 0, 0))
 
 
 @pytest.mark.parametrize("tray", [{"ids": []}, {"rows": None}])
 def test_tray_value_left_empty_does_not_give_the_default(written, tray):
     with pytest.raises(InputError, match=r"tray\.\w+ has no value"):
-        read_config(written({"jra_planner": {"tray": tray}}), Context())
+        _ = Configuration.from_file(written({"jra_planner": {"tray": tray}}), Context()).tray
 
 
 def test_tray_outside_ros_parameters_is_refused(tmp_path):
     (tmp_path / "flat.yaml").write_text("jra_planner:\n  tray: {rows: 1}\n")
     with pytest.raises(InputError, match="under ros__parameters"):
-        read_config(tmp_path / "flat.yaml", Context())
+        _ = Configuration.from_file(tmp_path / "flat.yaml", Context()).tray

@@ -4,10 +4,10 @@ import pytest
 from reference import random_problem
 
 from jra_planner import InputError
+from jra_planner.config.tray import read_tray
 from jra_planner.formats.bags import bags
 from jra_planner.formats.context import Context
-from jra_planner.formats.problems import read_problems
-from jra_planner.model.tray import read_tray
+from jra_planner.reading import read_problems
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 

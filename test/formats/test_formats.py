@@ -11,10 +11,10 @@ import pytest
 
 from jra_planner import InputError, Problem
 from jra_planner._runtime.share import share_folder
-from jra_planner.config.files import read_config
+from jra_planner.config.configuration import Configuration
+from jra_planner.config.tray import read_tray
 from jra_planner.formats.context import Context
-from jra_planner.formats.problems import read_problems
-from jra_planner.model.tray import read_tray
+from jra_planner.reading import read_problems
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 JSON, YAML, CSV = (
@@ -140,11 +140,14 @@ def test_bad_or_ambiguous_file_names_cause_and_line(read, content, message):
 
 def test_config_file_gives_the_nodes_tray(tmp_path):
     config = share_folder() / "config"
-    assert read_config(config / "tray.yaml", Context()) == (TRAY, "base_link")
-    assert read_config(config / "tray_list.yaml", Context())[0].placeholders[2].stops == (1, 2)
+    shipped = Configuration.from_file(config / "tray.yaml", Context())
+    assert (shipped.tray, shipped.base_frame) == (TRAY, "base_link")
+    assert Configuration.from_file(config / "tray_list.yaml", Context()).tray.placeholders[
+        2
+    ].stops == (1, 2)
     (tmp_path / "typo").write_text("jra_planner: {ros__parameters: {strat: [1, 1]}}")
     with pytest.raises(InputError, match="Did you mean 'start'"):
-        read_config(tmp_path / "typo", Context())
+        _ = Configuration.from_file(tmp_path / "typo", Context()).tray
 
 
 def test_tray_and_start_come_from_the_command_line(run, tmp_path):

@@ -19,11 +19,11 @@ import numpy as np
 import pytest
 
 from jra_planner import InputError, JournalError, Mission, Problem
-from jra_planner.config.files import read_config
+from jra_planner.config.configuration import Configuration
+from jra_planner.config.tray import read_tray
 from jra_planner.formats.context import Context
 from jra_planner.formats.csv.numerals import NumberReader
 from jra_planner.formats.files import read_piped
-from jra_planner.model.tray import read_tray
 
 HERE = Path(__file__).parent
 FIXTURES = HERE.parent / "fixtures"
@@ -107,7 +107,7 @@ def test_damaged_config_gives_a_tray_or_our_error(tmp_path):
     def attempt(content):
         write(tmp_path / "config", content)
         try:
-            tray, _ = read_config(tmp_path / "config", Context(warn=lambda _: None))
+            tray = Configuration.from_file(tmp_path / "config", Context(warn=lambda _: None)).tray
         except InputError as error:  # The command escapes what a config's errors quote.
             raise InputError(ascii(error)) from None
         assert len({entry.id for entry in tray.placeholders}) == len(tray.placeholders)

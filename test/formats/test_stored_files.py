@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 
 from jra_planner import Arm, Mission, Plan, Step, solve
+from jra_planner.config.tray import read_tray
 from jra_planner.errors import ConflictError
-from jra_planner.formats.problems import read_problems
-from jra_planner.model.tray import read_tray
+from jra_planner.reading import read_problems
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 (PROBLEM,) = read_problems(FIXTURES / "problem.json")

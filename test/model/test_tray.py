@@ -4,8 +4,8 @@ import pytest
 
 from jra_planner import InputError
 from jra_planner._runtime.share import SAMPLES
-from jra_planner.formats.problems import read_problems
-from jra_planner.model.tray import read_tray
+from jra_planner.config.tray import read_tray
+from jra_planner.reading import read_problems
 
 
 def test_default_tray_is_the_samples_tray():

@@ -10,10 +10,10 @@ from reference import random_problem
 
 from jra_planner import solve
 from jra_planner._runtime.share import ARM_SAMPLES, SAMPLES, share_folder
-from jra_planner.config.reading import Configuration
+from jra_planner.config.configuration import Configuration
 from jra_planner.formats.bags.bags import write_bag
 from jra_planner.formats.context import Context
-from jra_planner.formats.problems import read_problems
+from jra_planner.reading import read_problems
 
 EVERY_PLAN = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -62,7 +62,7 @@ def test_arm_demo_saves_seconds_against_both_baselines():
         ours, bound, greedy, saved, shortest, also_saved = map(float, row[2:])
         assert 0 < bound <= ours < min(greedy, shortest)
         assert (saved, also_saved) == pytest.approx((greedy - ours, shortest - ours), abs=0.011)
-    arm = Configuration(share_folder() / "config" / "sample_arm.yaml", Context(), None, None).arm
+    arm = Configuration.from_file(share_folder() / "config" / "sample_arm.yaml", Context()).arm
     assert float(rows[0][4]) == pytest.approx(solve(problems[0], "greedy", arm=arm).cost, abs=0.005)
 
 

@@ -12,7 +12,7 @@ from rclpy.node import Node
 
 from jra_planner._runtime.share import share_folder
 from jra_planner.errors import InputError
-from jra_planner.ros.planner.parameters import Configuration
+from jra_planner.ros.planner import parameters
 
 SHIPPED = share_folder() / "config"
 CONFIGS = Path(__file__).resolve().parents[1] / "configs"
@@ -53,7 +53,7 @@ def configure(context):
         arguments = ["--ros-args", *[w for file in files for w in ("--params-file", str(file))]]
         arguments += [word for rule in rules for word in ("-p", rule)]
         nodes.append(Node("jra_planner", context=context, namespace="/robot1", cli_args=arguments))
-        return nodes[-1], Configuration(nodes[-1], arguments)
+        return nodes[-1], parameters.configure(nodes[-1], arguments)
 
     yield make
     for node in nodes:

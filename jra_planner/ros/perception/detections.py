@@ -11,11 +11,11 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 from std_msgs.msg import Header
 
+from ...config.configuration import Configuration
 from ...errors import ConflictError
 from ...formats.message_fields import pose_from, stamp_of
 from ...model import fields, limits
 from ...model.problem import Item
-from ..planner.parameters import Configuration
 from . import detections_3d
 from .rewinds import ClockRewinds
 

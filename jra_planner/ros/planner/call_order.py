@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 
 from std_msgs.msg import Header
 
+from ...config.configuration import Configuration
 from ...errors import FrameError
 from ..perception.transforms import NO_TRANSFORM, Transform
-from .parameters import Configuration
 from .served_mission import ServedMission
 
 

@@ -19,7 +19,7 @@ from ...mission.driver import Driver
 from ...mission.events.stops import add_stop
 from ...model.problem import Item
 from .markers import Markers
-from .parameters import Configuration
+from .parameters import configure
 from .served_mission import ServedMission
 from .services import Services
 
@@ -31,7 +31,7 @@ class PlannerNode(Node):
 
     def __init__(self, arguments: Sequence[str] = ()) -> None:
         super().__init__("jra_planner")
-        self.config = Configuration(self, arguments)
+        self.config = configure(self, arguments)
         self._mission = ServedMission(self, self.config)
 
     def warm_up_services(self) -> None:

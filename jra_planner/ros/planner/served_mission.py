@@ -7,6 +7,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.task import Future
 
+from ...config.configuration import Configuration
 from ...errors import InputError, PlannerError, describe
 from ...mission.driver import Driver
 from ...mission.journal.journal import Journal
@@ -16,7 +17,6 @@ from ..perception.detections import Detections, Scan
 from ..perception.transforms import Transforms
 from .arm_plans import ArmOutputs, NoArmOutputs
 from .diagnostics import Diagnostics
-from .parameters import Configuration
 from .topics import Topics
 
 

@@ -11,6 +11,7 @@ from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
 
+from ...config.configuration import Configuration
 from ...errors import ConflictError, InputError, UnknownIdError
 from ...formats import message_fields
 from ...mission.events.messages import StopMessage, receive_stop, start_mission
@@ -23,7 +24,6 @@ from ...model.problem import Item, Placeholder, Problem
 from .. import conversions, qos
 from ..error_codes import code_of
 from .call_order import Call, CallQueue
-from .parameters import Configuration
 from .served_mission import ServedMission
 from .solve_queue import SolveQueue
 

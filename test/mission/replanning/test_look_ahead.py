@@ -7,8 +7,8 @@ from reference import random_problem, route_cost
 
 from jra_planner import Mission, Problem, solve
 from jra_planner._runtime.share import SAMPLES
-from jra_planner.formats.problems import read_problems
 from jra_planner.mission.simulation import simulate
+from jra_planner.reading import read_problems
 
 PROBLEMS = read_problems(SAMPLES)
 
