@@ -7,6 +7,7 @@ import pytest
 from gantry import BALL, coordinates, gantry, gantry_arm, joint, pinocchio, real, slider
 
 from jra_planner import Pose
+from jra_planner.arm.bodies import Bodies
 from jra_planner.arm.collisions import Collisions
 from jra_planner.arm.description.description import Description
 
@@ -117,4 +118,4 @@ def test_real_arm_agrees_with_pinocchios_own_reading_in_any_thread(package, urdf
     ]
     assert 0 < sum(expected) < len(expected)
     with ThreadPoolExecutor(4) as threads:
-        assert list(threads.map(Collisions(description, srdf, {}), postures)) == expected
+        assert list(threads.map(Collisions(Bodies(description, srdf), {}), postures)) == expected
