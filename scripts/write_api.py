@@ -13,7 +13,8 @@ import jra_planner
 from jra_planner import errors
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "api.md"
-CLIENT = Path(jra_planner.__file__).with_name("ros") / "client.py"  # Importing it needs ROS.
+# Read as text, since importing it needs ROS.
+CLIENT = Path(jra_planner.__file__).with_name("ros") / "client" / "client.py"
 GROUPS = {
     "Planning": ["solve", "simulate", "warm_up", "Mission", "Arm"],
     "Input": ["Problem", "Item", "Placeholder", "Pose"],

@@ -9,7 +9,9 @@ from caller import Caller, NodeProcess
 from rclpy.context import Context
 from rclpy.expand_topic_name import expand_topic_name
 from rclpy.node import Node
+from rclpy.parameter import Parameter
 
+from jra_planner import read_config
 from jra_planner._runtime.share import share_folder
 from jra_planner.errors import InputError
 from jra_planner.ros.planner import parameters
@@ -150,6 +152,75 @@ def test_dump_of_the_first_release_loads(configure, tmp_path):
 def test_null_for_a_value_that_is_needed_is_refused(configure, file_of, name):
     with pytest.raises(InputError, match=f"{name} has no value"):
         configure(file_of({"/**": {name: None}}))
+
+
+GOOD = {
+    "solver": ["greedy"],
+    "time_limit": [0, 2, 0.5, float("inf")],
+    "unreported_steps": ["missed"],
+    "expected_items": [3, 3.0],
+    "match_distance": [0],
+    "detections.tracked": [True],
+    "transform_timeout": [10],
+    "journal": [None],
+    "tray.pitch": [[0.1, 0.2]],
+}
+BAD = {
+    "solver": ["aut", 1],
+    "time_limit": [True, False, -1, "soon", None],
+    "unreported_steps": ["lost"],
+    "expected_items": [1.5, True],
+    "match_distance": [-0.1],
+    "detections.max_age": ["old"],
+    "detections.min_score": [True],
+    "detections.tracked": [1],
+    "transform_timeout": [11],
+    "base_frame": [3],
+    "journal": [3],
+    "cost_function": ["absent:rate"],
+    "tray.rows": [0],
+    "tray.p0.rpy": [[1, 2]],
+    "arm.symmetry": [2, None],
+    "arm.tpi": ["hand"],
+}
+
+
+def cases(values):
+    return [(name, value) for name in values for value in values[name]]
+
+
+@pytest.fixture
+def items(tmp_path):
+    (tmp_path / "items.csv").write_text("stop,x,y\n0,0.5,0.1\n")
+    return tmp_path / "items.csv"
+
+
+@pytest.mark.parametrize(("name", "value"), cases(GOOD))
+def test_node_and_config_file_accept_alike(configure, file_of, run, items, name, value):
+    file = file_of({"/**/jra_planner": {name: value, "tray.columns": 2}})
+    assert configure(file)[1].tray.placeholders == read_config(file).placeholders
+    assert run("solve", items, "--config", file, "--solver", "greedy")[0] == 0
+
+
+@pytest.mark.parametrize(("name", "value"), cases(BAD))
+def test_node_and_config_file_refuse_alike(configure, file_of, run, items, name, value):
+    file = file_of({"/**/jra_planner": {name: value}})
+    with pytest.raises(InputError, match=name) as by_node:
+        configure(file)
+    with pytest.raises(InputError) as by_reader:
+        read_config(file)
+    assert str(by_reader.value) == f"{file}: {by_node.value}"
+    status, _, error = run("solve", items, "--config", file)
+    assert status == 2 and str(by_reader.value) in error
+
+
+def test_running_node_takes_all_changes_or_none(configure):
+    node, config = configure()
+    changes = [Parameter("solver", value="greedy"), Parameter("time_limit", value=True)]
+    assert not node.set_parameters_atomically(changes).successful
+    assert (config.settings.solver, config.settings.time_limit) == ("auto", 5)
+    assert node.set_parameters_atomically(changes[:1]).successful
+    assert config.settings.solver == "greedy"
 
 
 def test_rviz_config_finds_the_markers_in_the_planners_namespace(caller):
