@@ -4,7 +4,6 @@ import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
-from itertools import takewhile
 from typing import Any, Literal
 
 from ..errors import UnknownIdError
@@ -49,7 +48,7 @@ class PlaceholderState:
 _FREE = PlaceholderState("free")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class State:
     mission_id: str
     placeholders: tuple[Placeholder, ...]
@@ -183,14 +182,12 @@ class State:
 
     def left_behind(self) -> tuple[LeftBehind, ...]:
         """The items that were skipped, or missed and not seen from an open stop."""
-        if not self.left:
+        causes = Cause.MISSED, Cause.SKIPPED
+        if not (listed := [entry for entry in self.left if entry.cause in causes]):
             return ()
         back = {item.id for _, item in self.waiting()}
-        back.update([step.item.id for step in self.done + self.open_steps])
-        listed = Cause.MISSED, Cause.SKIPPED
-        return tuple(
-            [e.to_left_behind() for e in self.left if e.cause in listed and e.item_id not in back]
-        )
+        back.update(step.item.id for step in self.done + self.open_steps)
+        return tuple(entry.to_left_behind() for entry in listed if entry.item_id not in back)
 
     def left_with(self, entries: Sequence[LeftItem]) -> tuple[LeftItem, ...]:
         """`left` with these entries, which replace older ones for the same items."""
@@ -257,11 +254,12 @@ class State:
 
 def steps_to_publish(steps: Sequence[MissionStep]) -> tuple[MissionStep, ...]:
     """Started steps come first. A full hand with nowhere to go holds back all that follow."""
-    started = [step for step in steps if step.state is StepState.STARTED]
-    if not all(step.placeholder for step in started):
-        return tuple([step for step in started if step.placeholder])
-    others = [step for step in steps if step.state is not StepState.STARTED]
-    return (*started, *takewhile(lambda step: step.placeholder, others))
+    ordered = sorted(steps, key=lambda step: step.state is not StepState.STARTED)
+    for k, step in enumerate(ordered):
+        if not step.placeholder:
+            later = [s for s in ordered[k:] if s.state is StepState.STARTED and s.placeholder]
+            return (*ordered[:k], *later)
+    return tuple(ordered)
 
 
 def new_state(

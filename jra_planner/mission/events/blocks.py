@@ -38,11 +38,9 @@ def block_placeholder(state: State, item: str, placeholder: str) -> State:
             done=tuple(step for step in state.done if step is not lifted),
             left=tuple(entry for entry in state.left if entry.item_id != lifted.item.id),
             open_steps=tuple(
-                [
-                    other
-                    for other in state.open_steps
-                    if other.placeholder != placeholder and other.item.id != item
-                ]
+                other
+                for other in state.open_steps
+                if other.placeholder != placeholder and other.item.id != item
             ),
         )
         return _hold_item(state, lifted.with_state(StepState.PINNED), 0)

@@ -5,6 +5,7 @@ they stay pinned; only those after it are planned anew.
 """
 
 from dataclasses import replace
+from typing import Any
 
 from ...errors import ConflictError, InputError, UnknownIdError
 from ...model import fields
@@ -198,14 +199,14 @@ def _place(state: State, step: MissionStep) -> State:
     facts = [other for other in state.done if other.state is StepState.PLACED]
     _check_placeholder(step, (*facts, *state.open_steps))
     in_turn = state.open_steps[:1] == (step,)
-    if in_turn:
-        state = replace(_forget_item(state, step.item.id), open_steps=state.open_steps[1:])
-    else:
-        state = _advance_past(state, step.item.id, step.placeholder)
-    return (
-        _fill_placeholder(_note_outcome(state, "placed"), step)
-        .with_arm_after(step)
-        .next_revision(_freshness(state, in_turn))
+    item, name = step.item.id, step.placeholder
+    state = _forget_item(state, item) if in_turn else _advance_past(state, item, name)
+    return _note_outcome(state, "placed").next_revision(
+        _freshness(state, in_turn),
+        open_steps=state.open_steps[1:] if in_turn else state.open_steps,
+        arm_pose=state.placeholder(name).pose,
+        joints=step.place_joints,
+        **_tray_fields_with(state, step),
     )
 
 
@@ -215,26 +216,22 @@ def _place_late(state: State, planned: MissionStep, placeholder: str) -> State:
     step = planned.with_placeholder(placeholder or planned.placeholder)
     _check_placeholder(step, facts)
     others = tuple(other for other in state.open_steps if other.item.id != step.item.id)
-    state = replace(_forget_item(state, step.item.id), open_steps=others)
-    return vacate_unusable(
-        _fill_placeholder(_note_late_placing(state), step), is_silent=not state.reported_outcomes
-    ).next_revision()
+    state = _note_late_placing(_forget_item(state, step.item.id))
+    state = replace(state, open_steps=others, **_tray_fields_with(state, step))
+    return vacate_unusable(state, is_silent=not state.reported_outcomes).next_revision()
 
 
-def _fill_placeholder(state: State, step: MissionStep) -> State:
+def _tray_fields_with(state: State, step: MissionStep) -> dict[str, Any]:
     """The tray with this fact, in place of any guess about the same placeholder."""
     name = step.placeholder
     wrong = [LeftItem(other, Cause.VANISHED) for other in state.done if other.placeholder == name]
-    return replace(
-        state,
-        done=(
-            *[other for other in state.done if other.placeholder != name],
-            step.with_state(StepState.PLACED),
-        ),
-        left=state.left_with(wrong),
-        full=tuple(other for other in state.full if other != name),
-        doubtful=tuple(other for other in state.doubtful if other != name),
-    )
+    others = [other for other in state.done if other.placeholder != name]
+    return {
+        "done": (*others, step.with_state(StepState.PLACED)),
+        "left": state.left_with(wrong),
+        "full": tuple(other for other in state.full if other != name),
+        "doubtful": tuple(other for other in state.doubtful if other != name),
+    }
 
 
 def _advance_past(state: State, item: str, placeholder: str = "") -> State:
@@ -251,13 +248,10 @@ def _advance_past(state: State, item: str, placeholder: str = "") -> State:
 
 
 def _forget_item(state: State, item: str) -> State:
-    if not state.failed and not state.left:
+    left = [entry for entry in state.left if entry.step.item.id != item]
+    if item not in state.failed and len(left) == len(state.left):
         return state
-    return replace(
-        state,
-        failed=tuple(name for name in state.failed if name != item),
-        left=tuple(entry for entry in state.left if entry.item_id != item),
-    )
+    return replace(state, failed=tuple(n for n in state.failed if n != item), left=tuple(left))
 
 
 def _note_outcome(state: State, outcome: str) -> State:

@@ -41,10 +41,12 @@ def add_stop(
         state = replace(
             apply_rescan(followed, settings, warn, items), rescanned_at=state.revision + 1
         )
+        steps = state.open_steps
     else:
-        state = replace(state, open_steps=_still_valid(state, items, index))
+        steps = _still_valid(state, items, index)
     gap = index - known
     state = state.next_revision(
+        open_steps=steps,
         stops=(*state.stops[:slot], *[()] * gap, items, *state.stops[slot + 1 :]),
         serials=(*state.serials[:slot], *[0] * gap, serial, *state.serials[slot + 1 :]),
     )
@@ -113,11 +115,9 @@ def _started_and_moved(state: State, items: tuple[Item, ...]) -> list[tuple[Item
 def _still_valid(state: State, items: tuple[Item, ...], index: int) -> tuple[MissionStep, ...]:
     """The steps, without those that a new version of a stop ahead contradicts."""
     return tuple(
-        [
-            step
-            for step in state.steps_pinned_before()
-            if step.stop != index or (step.placeholder and step.item in items)
-        ]
+        step
+        for step in state.steps_pinned_before()
+        if step.stop != index or (step.placeholder and step.item in items)
     )
 
 

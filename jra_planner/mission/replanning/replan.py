@@ -17,13 +17,15 @@ def replan(state: State, settings: Settings, budget: Budget) -> State:
     """The same state with an up-to-date plan."""
     if state.freshness is PlanFreshness.UNCHECKED:
         return _recheck_resumed(state, settings, budget)
-    routing = _carry_over(state, settings)
-    if routing is None:
+    if carried := _carry_over(state, settings):
+        routing, cost = carried
+    else:
         state = with_valid_pins(state, settings.model)
         routing = _solve(state, settings, budget)
+        cost = route_cost(state, routing.steps, settings)
     return replace(
         state,
-        plan=_plan_of(state, routing, settings, budget),
+        plan=_plan_of(state, routing, cost, settings, budget),
         open_steps=_pin_reached_stop(state, routing.steps),
         freshness=PlanFreshness.CURRENT,
         caveat=routing.caveat,
@@ -31,22 +33,22 @@ def replan(state: State, settings: Settings, budget: Budget) -> State:
     )
 
 
-def _carry_over(state: State, settings: Settings) -> Routing | None:
-    """What remains of a route is no further from its optimum than the whole was."""
+def _carry_over(state: State, settings: Settings) -> tuple[Routing, float] | None:
+    """What remains of a route, and its cost. It is no further from its optimum than the whole."""
     plan, steps = state.plan, state.open_steps
     if state.freshness is not PlanFreshness.ADVANCED or plan is None or plan.cost is None:
         return None
     if not all(step.placeholder for step in steps):
         return None
     slack = plan.cost - (plan.lower_bound or 0.0)
-    is_proof = plan.status == "optimal"
-    if is_proof and slack and slack > PROOF_TOLERANCE * route_cost(state, steps, settings):
+    cost = route_cost(state, steps, settings)
+    if plan.status == "optimal" and slack > PROOF_TOLERANCE * cost:
         return None  # So little remains that the same slack is no longer a proof.
     left: tuple[LeftBehind, ...] = ()
     if plan.left_behind:
         waiting = {item.id for _, item in state.waiting()}
         left = tuple([entry for entry in plan.left_behind if entry.item in waiting])
-    return Routing(steps, slack, plan.solver, left, state.caveat, plan.backend)
+    return Routing(steps, slack, plan.solver, left, state.caveat, plan.backend), cost
 
 
 def stopgap_plan(state: State, cause: str) -> State:
@@ -78,19 +80,16 @@ def stopgap_plan(state: State, cause: str) -> State:
 def _pin_reached_stop(state: State, steps: tuple[MissionStep, ...]) -> tuple[MissionStep, ...]:
     """The executor may act on the reached stop's steps at once, so they are pinned."""
     return tuple(
-        [
-            step
-            if step.state is StepState.STARTED or not step.placeholder
-            else step.with_state(
-                StepState.PINNED if step.stop <= state.reached else StepState.PLANNED
-            )
-            for step in steps
-        ]
+        step
+        if step.state is StepState.STARTED or not step.placeholder
+        else step.with_state(StepState.PINNED if step.stop <= state.reached else StepState.PLANNED)
+        for step in steps
     )
 
 
-def _plan_of(state: State, routing: Routing, settings: Settings, budget: Budget) -> Plan:
-    cost = route_cost(state, routing.steps, settings)
+def _plan_of(
+    state: State, routing: Routing, cost: float, settings: Settings, budget: Budget
+) -> Plan:
     bound = max(0.0, cost - routing.slack)
     is_hedged = routing.caveat is Caveat.HEDGED
     status: Status = "feasible" if is_hedged else status_of(routing.solver, cost, bound)
@@ -130,7 +129,7 @@ def _solve(state: State, settings: Settings, budget: Budget) -> Routing:
         steps = sorted(routing.steps, key=lambda step: turns.get(step.item.id, len(fixed)))
         routing = replace(routing, steps=tuple(steps))
     in_hand = tuple(
-        [other for other in fixed if other.state is StepState.STARTED or not other.placeholder]
+        other for other in fixed if other.state is StepState.STARTED or not other.placeholder
     )
     if len(in_hand) == len(fixed):
         return routing

@@ -124,7 +124,7 @@ def test_started_step_follows_its_item(line):
     line.report_step("a", "started")
     plan = line.add_stop(scan("bc", a=-1), index=0)
     assert pairs(plan.steps) == "a>p0 b>p1 c>p2"
-    assert line._state.current_moves()[0].item.pose.position == (-1, 0, 0)
+    assert line._state.current_steps()[0].item.pose.position == (-1, 0, 0)
 
 
 def test_started_item_that_is_gone_is_in_the_gripper(line):
