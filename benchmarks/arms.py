@@ -12,7 +12,7 @@ from common import DATA, memory, print_machine, timed, tool
 from jra_planner import Arm, Mission, Plan, Problem, solve, warm_up
 from jra_planner.arm.postures.postures import matrices_of
 from jra_planner.planning.postures.graph import shortest_path
-from jra_planner.planning.postures.polishing import polished
+from jra_planner.planning.postures.polishing import polish_joints
 from jra_planner.planning.postures.pricing import seconds_for
 from jra_planner.reading import read_problems
 from jra_planner.solvers.contract import Budget
@@ -54,7 +54,7 @@ def seconds_at_best(arm: Arm, problem: Problem, plan: Plan) -> float:
     _, path = shortest_path(first[0], legs, last[:, 0])
     joints = np.array([layer[k] for layer, k in zip(layers, path, strict=True)])
     if postures.can_slide:  # Ours are polished too.
-        joints = polished(postures, (home, home), joints, matrices_of(poses), Budget())
+        joints = polish_joints(postures, (home, home), joints, matrices_of(poses), Budget())
     return postures.timing.path([home, *joints, home])
 
 

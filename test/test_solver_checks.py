@@ -1,13 +1,16 @@
-"""No answer of a solver becomes a plan unchecked."""
+"""No answer of a solver or a cost model becomes a plan unchecked."""
 
 import math
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 from jra_planner import Mission, Problem, SolverError, solve
+from jra_planner.planning.cost_models.metres import Metres
+from jra_planner.planning.solve import solve_within
 from jra_planner.solvers import load_solver, shaking
-from jra_planner.solvers.contract import Result
+from jra_planner.solvers.contract import Budget, Result
 from jra_planner.solvers.legs import Route
 
 # On a line: start, a, p0, b, p1, c, p2, goal. Taken in that order, they cost 7.
@@ -75,3 +78,29 @@ def test_right_answer_passes_with_its_bound_between_zero_and_the_cost(answer, bo
     answer(RIGHT, RIGHT, bound)
     plan = solve(PROBLEM, "shaking")
     assert (plan.status, plan.cost, plan.lower_bound) == (status, 7, shown)
+
+
+class Meddling(Metres):
+    """Replaces the solver's route and bound by its own."""
+
+    def __init__(self, order, via, bound):
+        self.answer = {"route": Route(np.array(order), np.array(via)), "bound": bound}
+
+    def price(self, task, budget):
+        return SimpleNamespace(
+            legs=self.rough_legs(task, budget),
+            solver_budget=lambda: budget,
+            out_of_reach=dict,
+            choose=lambda first, *_: first._replace(**self.answer),
+        )
+
+
+@pytest.mark.parametrize("fault", WRONG)
+def test_wrong_choice_of_a_cost_model_is_refused(fault):
+    with pytest.raises(SolverError, match="the cost model"):
+        solve_within(PROBLEM, Meddling(*WRONG[fault]), "auto", Budget())
+
+
+def test_right_choice_of_a_cost_model_passes():
+    plan = solve_within(PROBLEM, Meddling(RIGHT, RIGHT, 6), "auto", Budget())
+    assert (plan.status, plan.cost, plan.lower_bound) == ("feasible", 7, 6)

@@ -10,9 +10,10 @@ from ..model import fields
 from ..model.plan import PROOF_TOLERANCE, Status
 from ..solvers.checking import checked_bound, checked_cost, run_checked
 from ..solvers.contract import Budget, Result
-from ..solvers.kernels.matching import item_fits, match, shortage
+from ..solvers.kernels.matching import item_fits, match
 from ..solvers.legs import Legs, Route
 from .cost_model import Charges, Choice, CostModel, Pricing, Task
+from .shortage import describe_shortage
 
 UNREACHABLE = "every route needs a leg that the cost function calls unreachable"
 Warn = Callable[[str], None]
@@ -48,7 +49,7 @@ def choose_route(
         legs = _with_most_picks(legs, task)
     elif lost := pricing.out_of_reach():
         return Outcome(pricing, reason=describe_lost("item", lost))
-    elif reason := shortage(legs, task.sightings, task.placeholders):
+    elif reason := describe_shortage(legs, task.sightings, task.placeholders):
         return Outcome(pricing, reason=reason)
 
     solver_budget = pricing.solver_budget()

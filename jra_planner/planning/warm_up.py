@@ -31,7 +31,7 @@ def warm_up() -> None:
 
 @functools.cache
 def _run_once() -> None:
-    from ..solvers.auto.warming import WARMERS
+    from ..solvers.auto.sample_runs import WARMERS
 
     for share in WARMERS:
         for warm in share:

@@ -1,4 +1,4 @@
-"""Brings costs to the scale that a simplex's absolute tolerances assume: about 1 for a link."""
+"""Brings costs to the scale that a simplex's absolute tolerances assume: about 1 for an arc."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -23,7 +23,7 @@ def at_unit_scale(legs: Legs, route: Route | None, budget: Budget, attempt: Atte
         elif not (ceiling := legs.cost(route)):
             return Result(route, 0.0)
         unit = float(ceiling) / legs.picks or 1.0
-        result = attempt(_scaled(legs, unit), route, unit)
+        result = attempt(_scale_legs(legs, unit), route, unit)
         route = min(filter(None, (result.route, route)), key=legs.cost, default=None)
         if route is None or legs.cost(route) >= RESCALE * ceiling * (1 + 1e-9):
             return Result(route, result.bound * unit, result.backend)
@@ -31,12 +31,10 @@ def at_unit_scale(legs: Legs, route: Route | None, budget: Budget, attempt: Atte
             return Result(route, 0.0, result.backend)  # At that scale the bound is mostly rounding.
 
 
-def _scaled(legs: Legs, unit: float) -> Legs:
-    def scaled(costs: Matrix) -> Matrix:
+def _scale_legs(legs: Legs, unit: float) -> Legs:
+    def scale(costs: Matrix) -> Matrix:
         """A leg that is dearer than a whole route is of no use, so its cost can be capped."""
         costs = costs / unit
         return np.minimum(costs, 2.0 * legs.picks, out=costs, where=costs < np.inf)
 
-    return replace(
-        legs, first=scaled(legs.first), place=scaled(legs.place), fetch=scaled(legs.fetch)
-    )
+    return replace(legs, first=scale(legs.first), place=scale(legs.place), fetch=scale(legs.fetch))

@@ -54,14 +54,14 @@ def solve(legs: Legs, budget: Budget) -> Result:
 
 def try_orders(legs: Legs, budget: Budget) -> Result:
     best, floor = Best.empty(legs.picks), cheapest_legs(legs)
-    spell = max(1, 1_000_000 // legs.place.size)  # Orders between looks at the clock.
+    batch = max(1, 1_000_000 // legs.place.size)  # Orders between looks at the clock.
     for chosen in product(*_sightings_by_item(legs.item.tolist())):
         order, more = np.array([*sorted(chosen), len(legs.item)]), True
         while more:
             if budget.spent():
                 return Result(best.route() or matched_route(legs), floor)
             with suppress(Interrupted):  # Only once the budget is spent.
-                more = shake(legs.first, legs.place, legs.fetch, legs.stop, order, best, spell)
+                more = shake(legs.first, legs.place, legs.fetch, legs.stop, order, best, batch)
             budget.report(best.cost[0], floor)
     return Result(best.route(), float(best.cost[0]))
 

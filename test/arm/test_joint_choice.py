@@ -111,10 +111,12 @@ def test_plain_kernels_end_when_time_runs_out_within_an_assignment(monkeypatch):
         return finished[-1]
 
     monkeypatch.setattr(alternation, "assign_rows", assign_plainly)
-    monkeypatch.setattr(loading, "is_compiled", threading.Event())
-    monkeypatch.setattr(loading, "start", lambda: False)
-    motion = task._graph.best_motion(Route(np.arange(12), np.arange(12)))
-    assert alternation.reassigned(task._graph, motion, Budget(cancel=cancel))[0] is motion
+    monkeypatch.setattr(loading.SOLVER, "is_compiled", threading.Event())
+    monkeypatch.setattr(loading.SOLVER, "start", lambda: False)
+    chosen = task._graph.best_postures(Route(np.arange(12), np.arange(12)))
+    assert (
+        alternation.reassign_placeholders(task._graph, chosen, Budget(cancel=cancel))[0] is chosen
+    )
     assert cancel.is_set() and not finished
 
 

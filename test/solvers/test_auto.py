@@ -24,8 +24,8 @@ from jra_planner.solvers.auto.branch_and_cut.tree import branch_and_cut
 from jra_planner.solvers.auto.lp.pivoting import CUT_OFF, SOLVED
 from jra_planner.solvers.auto.lp.simplex import LinearProgram
 from jra_planner.solvers.auto.one_stop import solve_one_stop
+from jra_planner.solvers.auto.small_stops.schedule import solve_small_stops
 from jra_planner.solvers.auto.small_stops.search import new_search, raise_bound
-from jra_planner.solvers.auto.small_stops.spells import solve_small_stops
 from jra_planner.solvers.auto.small_stops.splitting import split_stops
 from jra_planner.solvers.contract import Budget, Result
 from jra_planner.solvers.kernels import assignment

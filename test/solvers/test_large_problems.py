@@ -11,14 +11,14 @@ from reference import random_problem, seeds
 from scipy.optimize import linprog
 
 from jra_planner import Problem, solve
-from jra_planner.solvers.auto.branch_and_cut import branching, flows, links, tree, workers
+from jra_planner.solvers.auto.branch_and_cut import arc_model, branching, flows, tree, workers
 from jra_planner.solvers.auto.branch_and_cut.blossoms import find_blossoms
 from jra_planner.solvers.auto.branch_and_cut.incumbent import Incumbent
 from jra_planner.solvers.auto.branch_and_cut.population import Population, can_evolve
 from jra_planner.solvers.auto.branch_and_cut.support import Support
 from jra_planner.solvers.auto.lp.factors import BACKWARD, FORWARD, apply_factors, factorise
 from jra_planner.solvers.auto.lp.pivoting import SOLVED, with_slacks
-from jra_planner.solvers.auto.lp.simplex import SPELL, LinearProgram
+from jra_planner.solvers.auto.lp.simplex import PIVOTS_PER_BATCH, LinearProgram
 from jra_planner.solvers.compiler.kernel import KERNELS, Kernel
 from jra_planner.solvers.contract import Budget
 from jra_planner.solvers.kernels.matching import matched_route
@@ -77,7 +77,7 @@ def test_a_copied_program_takes_new_rows_and_leaves_the_first_alone(seed):
     first.add_columns(prices)
     first.set_matrix(*ones_of(matrix[:120]))
     first.solve(0.0, Budget())
-    assert first.pivots > SPELL
+    assert first.pivots > PIVOTS_PER_BATCH
     values, second = first.values.copy(), first.copy()
     second.add_rows(np.ones(40, np.int64))
     second.set_matrix(*ones_of(matrix))
@@ -88,7 +88,7 @@ def test_a_copied_program_takes_new_rows_and_leaves_the_first_alone(seed):
 
 def test_a_blossom_at_a_stops_entry_covers_every_sighting_before_it():
     """Half of the flow enters stop 1 at 2 and half at 3, and the two are joined by a half."""
-    model = links.build_model(legs_of(random_problem(0, [2, 5])))
+    model = arc_model.build_model(legs_of(random_problem(0, [2, 5])))
     pairs = {(8, 0): 1, (0, 1): 1, (1, 2): 0.5, (1, 3): 0.5, (2, 3): 0.5, (2, 4): 1, (3, 5): 1}
     pairs |= {(4, 5): 0.25, (4, 6): 0.75, (5, 6): 0.75, (6, 7): 0.5, (4, 7): 0.0, (5, 7): 0.0}
     tails, heads = np.array(list(pairs)).T.copy()
@@ -96,10 +96,10 @@ def test_a_blossom_at_a_stops_entry_covers_every_sighting_before_it():
     cuts = find_blossoms(model.stop, support)
     counted = {
         (i, j)
-        for i, j in zip(*links.all_pairs(model), strict=True)
+        for i, j in zip(*arc_model.all_pairs(model), strict=True)
         if 0 not in cuts.roles[0, [4, 5, 6]]
-        and links.ABSENT not in cuts.roles[0, [i, j]]
-        and links.counts(cuts.roles[0, i], cuts.roles[0, j])
+        and arc_model.ABSENT not in cuts.roles[0, [i, j]]
+        and arc_model.counts(cuts.roles[0, i], cuts.roles[0, j])
     }
     assert counted == {(0, 2), (0, 3), (1, 2), (1, 3), (2, 3), (2, 4), (3, 5)}
     assert cuts.limits[0] == 3
@@ -113,10 +113,10 @@ def test_evolution_alone_nears_the_proven_optimum(seed, spare, grid, excess):
     """Of spare placeholders, it may never try one that the optimum needs."""
     problem = random_problem(seed, [40], spare, grid=grid)
     legs = legs_of(problem)
-    model = links.build_model(legs)
+    model = arc_model.build_model(legs)
     assert can_evolve(model)
-    duals, (tails, heads) = np.zeros(len(model.low)), links.all_pairs(model)
-    pairs = tails, heads, links.cheapest_of_pairs(model, tails, heads, duals)
+    duals, (tails, heads) = np.zeros(len(model.low)), arc_model.all_pairs(model)
+    pairs = tails, heads, arc_model.cheapest_of_pairs(model, tails, heads, duals)
     best = Incumbent(legs, model, None, Budget())
     Population(model, duals, pairs, Budget()).advance(400, best)
     assert sorted(best.route.order) == list(range(40)) and len(set(best.route.via)) == 40

@@ -24,7 +24,7 @@ SMALL = [
 CHILD = """
 import json, sys
 import jra_planner
-from jra_planner.solvers.kernels import loading
+from jra_planner.solvers.compiler import loading
 problems, limit, wait = json.load(sys.stdin)
 at_once = loading.start()
 if wait:

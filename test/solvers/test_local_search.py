@@ -4,7 +4,7 @@ import numpy as np
 from pricing import priced
 from reference import random_problem
 
-from jra_planner.solvers.auto.branch_and_cut.links import build_model
+from jra_planner.solvers.auto.branch_and_cut.arc_model import build_model
 from jra_planner.solvers.auto.branch_and_cut.local_search import rejoin
 
 

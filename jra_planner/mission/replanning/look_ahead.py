@@ -52,7 +52,7 @@ def charges_for(
     if unseen <= 0 or size * len(free) > MAX_WORK:
         return None
 
-    from ...solvers.auto.small_stops.spells import rough_prices  # Clients never need the solver.
+    from ...solvers.auto.small_stops.schedule import rough_prices  # Clients never need the solver.
 
     random, model = np.random.default_rng(0), settings.model
     items = sample_items(seen[-RECENT:], state.placeholders, model.scenario_items, random)

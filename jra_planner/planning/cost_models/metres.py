@@ -12,8 +12,9 @@ from ...model.pose import Pose
 from ...model.problem import Item, Placeholder
 from ...solvers.checking import run_checked
 from ...solvers.contract import Budget
-from ...solvers.legs import Legs, Matrix, Vector, legs_of
+from ...solvers.legs import Legs, Matrix, Vector
 from ..cost_model import Charges, Choice, Pricing, Task, Waypoint
+from ..legs import legs_of
 
 
 class Metres:

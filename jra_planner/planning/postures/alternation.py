@@ -1,4 +1,4 @@
-"""Improves a motion by exact steps, each over part of the choice, until none gains."""
+"""Improves a route by exact steps, each over part of the choice, until none gains."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -11,61 +11,65 @@ from ...solvers.compiler.loading import run_kernels
 from ...solvers.contract import Budget
 from ...solvers.kernels.assignment import assign_rows
 from ...solvers.legs import Indices, Legs, Matrix, Route, Vector
-from .graph import Graph, Motion
+from .graph import Graph, PostureRoute
 
 GAIN = 1e-5  # Seconds. Less is rounding.
 Router = Callable[[Legs], Route | None]
 
 
-def improved(graph: Graph, route: Route, router: Router, budget: Budget) -> Motion:
+def improve_route(graph: Graph, route: Route, router: Router, budget: Budget) -> PostureRoute:
     """Alternate: postures for the route, and order and assignment for the postures."""
-    motion = reassigned(graph, graph.best_motion(route), budget)[0]
+    chosen = reassign_placeholders(graph, graph.best_postures(route), budget)[0]
     while not budget.spent():
-        other = router(graph.legs_at(*_one_posture_each(graph, motion)))
+        other = router(graph.legs_at(*_one_posture_each(graph, chosen)))
         if other is None:
             break
-        better = reassigned(graph, graph.best_motion(other), budget)[0]
-        if better.seconds > motion.seconds - GAIN:
+        better = reassign_placeholders(graph, graph.best_postures(other), budget)[0]
+        if better.seconds > chosen.seconds - GAIN:
             break
-        motion = better
-    return motion
+        chosen = better
+    return chosen
 
 
-def reassigned(graph: Graph, motion: Motion, budget: Budget) -> tuple[Motion, Vector]:
+def reassign_placeholders(
+    graph: Graph, chosen: PostureRoute, budget: Budget
+) -> tuple[PostureRoute, Vector]:
     """Choose placeholders and their postures for fixed picks, in turn with all postures.
 
     Also returns the placeholders' prices in the last assignment.
     """
     prices = np.zeros(len(graph.last))
     while not budget.spent():
-        order = motion.route.order
-        rows = graph.between[order, motion.picks]
-        links = (rows + np.vstack([rows[1:], graph.last[None]])).min(axis=2) + graph.tolls[order]
-        if (found := run_kernels(partial(_assigned, links), budget)) is None:
+        order = chosen.route.order
+        rows = graph.between[order, chosen.picks]
+        arcs = (rows + np.vstack([rows[1:], graph.last[None]])).min(axis=2) + graph.place_charges[
+            order
+        ]
+        if (found := run_kernels(partial(_assign, arcs), budget)) is None:
             break
         via, prices = found
-        if (via == motion.route.via).all():
+        if (via == chosen.route.via).all():
             break
-        better = graph.best_motion(Route(order, via))
-        if better.seconds > motion.seconds - GAIN:
+        better = graph.best_postures(Route(order, via))
+        if better.seconds > chosen.seconds - GAIN:
             break
-        motion = better
-    return motion, prices
+        chosen = better
+    return chosen, prices
 
 
-def _assigned(links: Matrix, _: Budget) -> tuple[Indices, Vector] | None:
+def _assign(arcs: Matrix, _: Budget) -> tuple[Indices, Vector] | None:
     """Each step's placeholder, and the prices. None if there are none, or time runs out."""
-    prices, owner = np.zeros(links.shape[1]), np.full(links.shape[1], -1)
+    prices, owner = np.zeros(arcs.shape[1]), np.full(arcs.shape[1], -1)
     with suppress(Interrupted):
-        if assign_rows(links, 0, len(links), prices, owner):
-            return np.argsort(owner)[-len(links) :], prices
+        if assign_rows(arcs, 0, len(arcs), prices, owner):
+            return np.argsort(owner)[-len(arcs) :], prices
     return None
 
 
-def _one_posture_each(graph: Graph, motion: Motion) -> tuple[Indices, Indices]:
-    """The motion's own, and for each pose off its route the one that suits them best."""
-    order, via = motion.route
-    places = graph.between[order, motion.picks].mean(axis=0).argmin(axis=1)
-    picks = graph.between[:, :, via, motion.places].mean(axis=2).argmin(axis=1)
-    picks[order], places[via] = motion.picks, motion.places
+def _one_posture_each(graph: Graph, chosen: PostureRoute) -> tuple[Indices, Indices]:
+    """The route's own, and for each pose off its route the one that suits them best."""
+    order, via = chosen.route
+    places = graph.between[order, chosen.picks].mean(axis=0).argmin(axis=1)
+    picks = graph.between[:, :, via, chosen.places].mean(axis=2).argmin(axis=1)
+    picks[order], places[via] = chosen.picks, chosen.places
     return picks, places

@@ -18,7 +18,7 @@ FEWEST, USUAL = 3, 56  # Postures for each pose.
 TINY = 30  # Up to this many sightings times placeholders, all postures are kept.
 
 
-class Motion(NamedTuple):
+class PostureRoute(NamedTuple):
     """A route, with the number of the posture for each pick and each placing."""
 
     route: Route
@@ -39,13 +39,13 @@ class Graph:
     last: Array  # (m, k) to the end.
 
     @property
-    def tolls(self) -> Matrix:
+    def place_charges(self) -> Matrix:
         """(n, m): added to each placing."""
         return self.shape.place
 
     @cached_property
     def cheapest_legs(self) -> Legs:
-        """Each leg with its own best pair of postures. No motion beats their best route."""
+        """Each leg with its own best pair of postures. No route beats their best route."""
         quickest = self.between.min(axis=1).min(axis=2)
         return self._legs(self.first.min(axis=1), quickest, self.last.min(axis=1))
 
@@ -55,20 +55,20 @@ class Graph:
         between = self.between[rows, picks][:, columns, places]
         return self._legs(self.first[rows, picks], between, self.last[columns, places])
 
-    def best_motion(self, route: Route) -> Motion:
+    def best_postures(self, route: Route) -> PostureRoute:
         """The quickest postures for this route: a shortest path through one layer for each pose."""
         order, via = route.order.tolist(), route.via.tolist()
         layers = [self.between[order[0], :, via[0]]]
         for i, before, p in zip(order[1:], via, via[1:], strict=False):
             layers += [self.between[i, :, before].T, self.between[i, :, p]]
         seconds, path = shortest_path(self.first[order[0]], layers, self.last[via[-1]])
-        seconds += self.tolls[route.order, route.via].sum()
-        return Motion(route, path[0::2], path[1::2], seconds)
+        seconds += self.place_charges[route.order, route.via].sum()
+        return PostureRoute(route, path[0::2], path[1::2], seconds)
 
-    def joints_of(self, motion: Motion) -> Array:
+    def joints_of(self, chosen: PostureRoute) -> Array:
         """(2 * steps, joints): picks and placings in turn."""
-        picks = self.at_items[motion.route.order, motion.picks]
-        places = self.at_tray[motion.route.via, motion.places]
+        picks = self.at_items[chosen.route.order, chosen.picks]
+        places = self.at_tray[chosen.route.via, chosen.places]
         return np.stack([picks, places], axis=1).reshape(-1, picks.shape[1])
 
     def with_picks(self, picks: int) -> "Graph":
@@ -78,16 +78,19 @@ class Graph:
             else replace(self, shape=replace(self.shape, picks=picks))
         )
 
-    def charged(self, prices: Vector, onward: Vector) -> "Graph":
+    def with_charges(self, prices: Vector, onward: Vector) -> "Graph":
         """With a price on each placeholder, and `onward` in place of the way home."""
         last = onward[:, None] + 0.01 * self.last  # The way home still breaks ties.
-        shape = replace(self.shape, place=self.tolls + prices)
+        shape = replace(self.shape, place=self.place_charges + prices)
         return replace(self, shape=shape, last=last.astype(np.float32))
 
     def _legs(self, first: Array, between: Array, last: Array) -> Legs:
         fetch = np.vstack([between, last]).astype(float, order="C")
         return replace(
-            self.shape, first=first.astype(float), place=fetch[:-1] + self.tolls, fetch=fetch
+            self.shape,
+            first=first.astype(float),
+            place=fetch[:-1] + self.place_charges,
+            fetch=fetch,
         )
 
 
@@ -99,7 +102,7 @@ def build_graph(
     at_tray: Sequence[Array],
     checkpoint: Callable[[], None],
 ) -> Graph:
-    (items, item_gaps), (tray, tray_gaps) = _padded(at_items, ends[0]), _padded(at_tray, ends[0])
+    (items, item_gaps), (tray, tray_gaps) = _pad(at_items, ends[0]), _pad(at_tray, ends[0])
     joints = items.shape[2]
     between = np.empty((*items.shape[:2], *tray.shape[:2]), np.float32)
     rows = max(1, 60_000 // (between[0].size or 1))  # So that each pass stays in the CPU's cache.
@@ -115,7 +118,7 @@ def build_graph(
     return Graph(shape, items, tray, first, between, last)
 
 
-def postures_each(sightings: int, placeholders: int) -> int:
+def max_postures_per_pose(sightings: int, placeholders: int) -> int:
     size = sightings * placeholders
     return MOST if size <= TINY else max(FEWEST, min(USUAL, math.isqrt(PAIRS // size)))
 
@@ -132,7 +135,7 @@ def shortest_path(first: Array, layers: Sequence[Array], last: Array) -> tuple[f
     return float(totals[path[0]]), np.array(path[::-1])
 
 
-def _padded(postures: Sequence[Array], filler: Array) -> tuple[Array, Array]:
+def _pad(postures: Sequence[Array], filler: Array) -> tuple[Array, Array]:
     width = max([1, *map(len, postures)])
     padded = np.tile(filler, (len(postures), width, 1))
     gaps = np.full((len(postures), width), np.inf, np.float32)

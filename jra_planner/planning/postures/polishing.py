@@ -11,7 +11,7 @@ STRIDES = (0.3, 0.15, 0.15, 0.06, 0.025, 0.01)  # Radians, in each round.
 TRIES = 6
 
 
-def polished(
+def polish_joints(
     postures: Postures, ends: tuple[Array, Array], joints: Array, frames: Array, budget: Budget
 ) -> Array:
     """Joints for the same targets, whose `frames` these are, and no slower from end to end."""

@@ -13,12 +13,13 @@ from ...model.pose import Pose
 from ...model.problem import Problem
 from ...solvers.checking import run_checked
 from ...solvers.contract import Budget
-from ...solvers.legs import Legs, Route, Vector, legs_of
+from ...solvers.legs import Legs, Route, Vector
 from ..cost_model import Charges, Choice, Task
-from .alternation import improved
-from .graph import Graph, Motion, build_graph, postures_each
-from .polishing import polished
-from .search import bounded, explored
+from ..legs import legs_of
+from .alternation import improve_route
+from .graph import Graph, PostureRoute, build_graph, max_postures_per_pose
+from .polishing import polish_joints
+from .search import prove_or_bound, search_routes
 
 # Shares of the time that remains.
 FIRST_SHARE, LATER_SHARE = 0.4, 0.3
@@ -31,7 +32,7 @@ class PosturePricing:
         self._postures, self._task, self._budget = postures, task, budget
         self._ends = np.array(task.start.joints or postures.home), postures.home
         self._poses = _item_poses(postures, task), [entry.pose for entry in task.placeholders]
-        most = postures_each(*map(len, self._poses))
+        most = max_postures_per_pose(*map(len, self._poses))
         self._at_items, self._at_tray = (
             [own[:most] for own in postures.of(poses, budget.raise_if_cancelled)]
             for poses in self._poses
@@ -57,7 +58,7 @@ class PosturePricing:
 
     def choose(self, first: Choice, legs: Legs, solver: str, charges: Charges | None) -> Choice:
         if charges is not None:
-            return self._hedged(first.route, first.bound, *charges)
+            return self._best_with_charges(first.route, first.bound, *charges)
         if solver != "greedy":
             return self._best(first.route, first.bound)
         steps = zip(first.route.order.tolist(), first.route.via.tolist(), strict=True)
@@ -67,24 +68,26 @@ class PosturePricing:
 
     def _best(self, route: Route, bound: float) -> Choice:
         graph = self._graph.with_picks(len(route.order))
-        motion, bound, prices = explored(graph, route, bound, self._route, self._budget)
+        chosen, bound, prices = search_routes(graph, route, bound, self._route, self._budget)
         if self._postures.can_slide and not self._budget.spent():
-            graph, motion = self._with_polish(graph, motion)
+            graph, chosen = self._add_polished_postures(graph, chosen)
             # The bound must hold over the new postures too.
             bound = run_checked("auto", graph.cheapest_legs, self._budget.share(0.8))[1].bound
-        motion, bound = bounded(graph, motion, bound, prices, self._budget)
-        choice = self._choice(motion.route, graph.joints_of(motion), bound)
+        chosen, bound = prove_or_bound(graph, chosen, bound, prices, self._budget)
+        choice = self._choice(chosen.route, graph.joints_of(chosen), bound)
         # A proof is in single precision, and the cost in double.
-        return choice._replace(bound=choice.cost) if bound == motion.seconds else choice
+        return choice._replace(bound=choice.cost) if bound == chosen.seconds else choice
 
-    def _hedged(self, route: Route, bound: float, prices: Vector, onward: Vector) -> Choice:
-        graph = self._graph.with_picks(len(route.order)).charged(prices, onward)
+    def _best_with_charges(
+        self, route: Route, bound: float, prices: Vector, onward: Vector
+    ) -> Choice:
+        graph = self._graph.with_picks(len(route.order)).with_charges(prices, onward)
         route = self._route(graph.cheapest_legs) or route
-        motion = explored(graph, route, 0.0, self._route, self._budget)[0]
-        joints = graph.joints_of(motion)
+        chosen = search_routes(graph, route, 0.0, self._route, self._budget)[0]
+        joints = graph.joints_of(chosen)
         if self._postures.can_slide:
-            joints = self._polished(motion, joints)
-        choice = self._choice(motion.route, joints, bound)
+            joints = self._polish(chosen, joints)
+        choice = self._choice(chosen.route, joints, bound)
         # The bound knows nothing of the postures that the polish has added.
         return choice._replace(bound=min(bound, choice.cost))
 
@@ -93,21 +96,23 @@ class PosturePricing:
 
         return solve(legs, self._budget.share(LATER_SHARE)).route
 
-    def _with_polish(self, graph: Graph, motion: Motion) -> tuple[Graph, Motion]:
-        joints, route = self._polished(motion, graph.joints_of(motion)), motion.route
+    def _add_polished_postures(
+        self, graph: Graph, chosen: PostureRoute
+    ) -> tuple[Graph, PostureRoute]:
+        joints, route = self._polish(chosen, graph.joints_of(chosen)), chosen.route
         for k, (i, p) in enumerate(zip(route.order.tolist(), route.via.tolist(), strict=True)):
             self._at_items[i] = np.vstack([self._at_items[i], joints[2 * k]])
             self._at_tray[p] = np.vstack([self._at_tray[p], joints[2 * k + 1]])
         graph = self._build(graph.shape)
-        return graph, improved(graph, route, self._route, self._budget)
+        return graph, improve_route(graph, route, self._route, self._budget)
 
-    def _polished(self, motion: Motion, joints: Array) -> Array:
+    def _polish(self, chosen: PostureRoute, joints: Array) -> Array:
         items, tray = self._poses
-        poses = [pose for i, p in zip(*motion.route, strict=True) for pose in (items[i], tray[p])]
+        poses = [pose for i, p in zip(*chosen.route, strict=True) for pose in (items[i], tray[p])]
         fixed = int(self._task.held is not None)
         ends = (joints[0] if fixed else self._ends[0]), self._ends[1]
         frames = matrices_of(poses[fixed:])
-        rest = polished(self._postures, ends, joints[fixed:], frames, self._budget)
+        rest = polish_joints(self._postures, ends, joints[fixed:], frames, self._budget)
         return np.vstack([joints[:fixed], rest])
 
     def _build(self, shape: Legs) -> Graph:
@@ -122,7 +127,7 @@ class PosturePricing:
 
 def rough_legs(postures: Postures, task: Task, budget: Budget) -> Legs:
     """Estimated legs from home and back, for items that are only imagined."""
-    most, home = postures_each(len(task.sightings), len(task.placeholders)), postures.home
+    most, home = max_postures_per_pose(len(task.sightings), len(task.placeholders)), postures.home
     at_items = [own[:most] for own in postures.few_of(_item_poses(postures, task))]
     at_tray = [own[:most] for own in postures.of([entry.pose for entry in task.placeholders])]
     shape, checkpoint = free_legs(task), budget.raise_if_cancelled

@@ -1,8 +1,8 @@
 """A Held-Karp table with postures as states, and the exact search that it bounds.
 
-Replace "each placeholder at most once" with a price on each use. What remains of a motion then
+Replace "each placeholder at most once" with a price on each use. What remains of a route then
 depends only on the items done and the arm's posture, so the table holds its least cost exactly. A
-real motion pays each price at most once, so for prices >= 0 that cost, less all prices, is a lower
+real route pays each price at most once, so for prices >= 0 that cost, less all prices, is a lower
 bound. The same holds from any point of the search, with the prices of the placeholders still free.
 """
 
@@ -15,7 +15,7 @@ from ...solvers.contract import Budget
 from ...solvers.kernels.min_plus import step_back
 from ...solvers.legs import Legs, Route, Vector
 from .alternation import GAIN
-from .graph import Graph, Motion
+from .graph import Graph, PostureRoute
 
 Progress = tuple[int, int, int]  # Steps made, the stop, and the items done that are still in view.
 
@@ -63,7 +63,7 @@ def stages_of(legs: Legs, most: int) -> Stages | None:
 class Table:
     def __init__(self, graph: Graph, stages: Stages, prices: Vector) -> None:
         self._graph, self._stages, self._prices = graph, stages, prices
-        charges = (graph.tolls + prices).astype(np.float32)[:, :, None]
+        charges = (graph.place_charges + prices).astype(np.float32)[:, :, None]
         between = graph.between.reshape(*graph.first.shape, -1)
         self._charges = charges
         # From a posture at the tray, and from one at the sighting just picked, to the end.
@@ -76,8 +76,8 @@ class Table:
                 self._from_item[i, after] = step_back(between[i], ahead, rest)
             self._from_tray[stage] = rest.reshape(graph.last.shape)
 
-    def best(self) -> tuple[float, Motion]:
-        """The bound, and the priced motion behind it, which may use a placeholder twice."""
+    def best(self) -> tuple[float, PostureRoute]:
+        """The bound, and the priced route behind it, which may use a placeholder twice."""
         graph, stage, total = self._graph, 0, None
         reach, steps = graph.first, []
         while stage != self._stages.end:
@@ -92,10 +92,10 @@ class Table:
             reach = graph.between[:, :, p, place]
         order, via, picks, places = np.array(steps).T.copy()
         bound = (total or 0.0) - self._prices.sum()
-        return bound, Motion(Route(order, via), picks, places, bound)
+        return bound, PostureRoute(Route(order, via), picks, places, bound)
 
-    def search(self, best: Motion, nodes: int, budget: Budget) -> tuple[Motion, bool]:
-        """The quickest motion, and True; or the best found within `nodes`, and False."""
+    def search(self, best: PostureRoute, nodes: int, budget: Budget) -> tuple[PostureRoute, bool]:
+        """The quickest route, and True; or the best found within `nodes`, and False."""
         graph, stages = self._graph, self._stages
         # Each entry: its bound, its stage, its steps, and the seconds to each posture at its end.
         stack: list[tuple[float, int, tuple[tuple[int, int], ...], Array]] = [
@@ -106,7 +106,7 @@ class Table:
             if bound >= best.seconds - GAIN:
                 continue
             if stage == stages.end:
-                found = graph.best_motion(Route(*np.array(steps).T.copy()))
+                found = graph.best_postures(Route(*np.array(steps).T.copy()))
                 best = found if found.seconds < best.seconds else best
                 continue
             if (nodes := nodes - len(stages.onward[stage])) < 0 or budget.spent():
@@ -123,7 +123,7 @@ class Table:
                 if not len(alive):
                     continue
                 at_tray = (graph.between[i, alive] + at_item[alive, None, None]).min(axis=0)
-                at_tray += graph.tolls[i, :, None]
+                at_tray += graph.place_charges[i, :, None]
                 bounds = (at_tray + self._from_tray[after]).min(axis=1) + refunds
                 for p in np.flatnonzero(bounds < best.seconds - GAIN).tolist():
                     children.append((bounds[p], after, (*steps, (i, p)), at_tray[p]))

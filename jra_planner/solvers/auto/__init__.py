@@ -17,7 +17,7 @@ from ..kernels.matching import matched_route
 from ..legs import Indices, Legs, Route
 from .branch_and_cut.tree import branch_and_cut
 from .one_stop import solve_one_stop
-from .small_stops.spells import solve_small_stops
+from .small_stops.schedule import solve_small_stops
 
 
 def solve(legs: Legs, budget: Budget) -> Result:
@@ -34,13 +34,13 @@ def solve(legs: Legs, budget: Budget) -> Result:
 def _useful_placeholders(legs: Legs) -> Indices | None:
     """Thin out a tray that is far larger than the items need.
 
-    One of a link's `picks` cheapest placeholders is always free for it, so no other is needed.
+    One of an arc's `picks` cheapest placeholders is always free for it, so no other is needed.
     """
     n, m = legs.place.shape
     if m < max(100, 4 * n) or n * n * m > 5e6:
         return None
-    links = (legs.place[i] + legs.fetch for i in range(n))
-    return np.unique([np.argpartition(costs, legs.picks)[:, : legs.picks] for costs in links])
+    arcs = (legs.place[i] + legs.fetch for i in range(n))
+    return np.unique([np.argpartition(costs, legs.picks)[:, : legs.picks] for costs in arcs])
 
 
 def _solve(legs: Legs, budget: Budget) -> Result:

@@ -1,8 +1,8 @@
 """The quick method for one stop whose legs cost the same both ways: a priced spanning tree.
 
-The links of a route between its items form a spanning tree, in which each item meets two legs.
+The arcs of a route between its items form a spanning tree, in which each item meets two legs.
 Drop "two legs" and "each placeholder at most once", and charge a price for every leg at an item and
-every use of a placeholder. What remains is the cheapest spanning tree, first leg and last link. A
+every use of a placeholder. What remains is the cheapest spanning tree, first leg and last arc. A
 real route pays each item's price twice and each placeholder's at most once, so that optimum less
 those prices is a lower bound. At the best prices the tree is nearly always a route, and proven.
 """
@@ -15,18 +15,18 @@ from ..compiler.kernel import Interrupted, inner_kernel, kernel, lesser
 from ..contract import Result
 from ..kernels.assignment import Best, offer
 from ..legs import Indices, Legs, Matrix, Vector
-from .climbing import (
-    ENOUGH,
-    HEIGHT,
-    STRIDE,
-    Climb,
+from .subgradient import (
+    BEST_BOUND,
+    PROOF_RATIO,
+    STEP_LENGTH,
+    Ascent,
     cheapest_placeholder,
     dot,
-    new_climb,
-    note_height,
+    new_ascent,
     outcome,
-    refund,
+    record_bound,
     take_step,
+    total_price,
 )
 
 SIZES = range(7, 41)  # Below, the graph of moves is quicker. Above, branch and cut is.
@@ -45,7 +45,7 @@ def solve_one_stop(legs: Legs) -> tuple[Result, bool] | None:
     with suppress(Interrupted):
         if not is_symmetric(legs.first, legs.place, legs.fetch):
             return None
-        bound = climb_trees(legs.first, legs.place, legs.fetch, *best, 100 + 12 * n)
+        bound = raise_tree_bound(legs.first, legs.place, legs.fetch, *best, 100 + 12 * n)
     return outcome(best, bound)
 
 
@@ -64,7 +64,7 @@ def is_symmetric(first: Vector, place: Matrix, fetch: Matrix) -> bool:
 
 
 @inner_kernel
-def price_links(place: Matrix, fetch: Matrix, prices: Vector, tolls: Vector, links: Matrix) -> None:
+def price_arcs(place: Matrix, fetch: Matrix, prices: Vector, tolls: Vector, arcs: Matrix) -> None:
     """[i, j]: between two items, or from i to the goal, through the best placeholder."""
     n = len(place)
     for i in range(n):
@@ -72,11 +72,13 @@ def price_links(place: Matrix, fetch: Matrix, prices: Vector, tolls: Vector, lin
             best = np.inf
             for p in range(len(prices)):
                 best = lesser(best, place[i, p] + prices[p] + fetch[j, p])
-            links[i, j] = links[j, i] = best + tolls[i] + (tolls[j] if j < n else 0.0)
+            arcs[i, j] = arcs[j, i] = best + tolls[i] + (tolls[j] if j < n else 0.0)
 
 
 @inner_kernel
-def span(links: Matrix, root: int, parent: Indices, joined: Indices, reach: Vector) -> float:
+def spanning_tree(
+    arcs: Matrix, root: int, parent: Indices, joined: Indices, reach: Vector
+) -> float:
     """Prim's tree. `joined` gets the items in the order in which they join it. Returns its cost."""
     n, total = len(reach), 0.0
     for i in range(n):
@@ -86,8 +88,8 @@ def span(links: Matrix, root: int, parent: Indices, joined: Indices, reach: Vect
         newest, least, nearest = joined[size - 1], np.inf, size
         for k in range(size, n):
             j = joined[k]
-            parent[j] = newest if links[newest, j] < reach[j] else parent[j]
-            reach[j] = lesser(reach[j], links[newest, j])
+            parent[j] = newest if arcs[newest, j] < reach[j] else parent[j]
+            reach[j] = lesser(reach[j], arcs[newest, j])
             nearest = k if reach[j] < least else nearest
             least = lesser(least, reach[j])
         joined[size], joined[nearest] = joined[nearest], joined[size]
@@ -110,10 +112,10 @@ def cheapest_ends(first: Vector, tolls: Vector, closing: Vector) -> tuple[int, i
 
 
 @kernel
-def level_prices(first: Vector, place: Matrix, fetch: Matrix, best: Best, climb: Climb) -> None:
+def initial_prices(first: Vector, place: Matrix, fetch: Matrix, best: Best, ascent: Ascent) -> None:
     """Start from the prices of some route's assignment, and tolls that make all items alike."""
     n, m = place.shape
-    prices, tolls, order = climb.point[:m], climb.point[m:], np.arange(n + 1)
+    prices, tolls, order = ascent.point[:m], ascent.point[m:], np.arange(n + 1)
     offer(first, place, fetch, order, prices, best)
     spread = 0.0
     for i in range(n):
@@ -123,11 +125,11 @@ def level_prices(first: Vector, place: Matrix, fetch: Matrix, best: Best, climb:
             mean += (place[i, p] + fetch[i, p] + prices[p]) / m
         tolls[i] = -least / 2
         spread += (mean - least) / n
-    climb.figures[STRIDE] = 0.5 * spread
+    ascent.scalars[STEP_LENGTH] = 0.5 * spread
 
 
 @kernel
-def climb_trees(
+def raise_tree_bound(
     first: Vector,
     place: Matrix,
     fetch: Matrix,
@@ -138,27 +140,27 @@ def climb_trees(
 ) -> float:
     """Improve a `Best`, given field by field, and return a bound."""
     best, (n, m) = Best(order, via, cost), place.shape
-    climb = new_climb(m + n, steps)
-    prices, tolls, slope = climb.point[:m], climb.point[m:], climb.slope
-    links, reach = np.empty((n + 1, n + 1)), np.empty(n)
+    ascent = new_ascent(m + n, steps)
+    prices, tolls, slope = ascent.point[:m], ascent.point[m:], ascent.slope
+    arcs, reach = np.empty((n + 1, n + 1)), np.empty(n)
     parent, joined = np.full(n, 0), np.full(n + 1, n)
-    level_prices(first, place, fetch, best, climb)
+    initial_prices(first, place, fetch, best, ascent)
     for _ in range(steps):
-        price_links(place, fetch, prices, tolls, links)
-        opener, closer = cheapest_ends(first, tolls, links[n])
-        height = first[opener] + tolls[opener] + links[n, closer] - refund(prices, slope)
-        height += span(links, opener, parent, joined, reach)
+        price_arcs(place, fetch, prices, tolls, arcs)
+        opener, closer = cheapest_ends(first, tolls, arcs[n])
+        dual_bound = first[opener] + tolls[opener] + arcs[n, closer] - total_price(prices, slope)
+        dual_bound += spanning_tree(arcs, opener, parent, joined, reach)
         for i in range(n):
-            height -= 2 * tolls[i] + 1e-13 * abs(tolls[i])
-            slope[m + i] = -1.0  # Each item has its link towards the start.
+            dual_bound -= 2 * tolls[i] + 1e-13 * abs(tolls[i])
+            slope[m + i] = -1.0  # Each item has its arc towards the start.
         for k in range(1, n + 1):
             i, j = parent[joined[k]] if k < n else closer, joined[k]
             slope[cheapest_placeholder(place[min(i, j)], fetch[max(i, j)], prices)] += 1.0
             slope[m + i] += 1.0
-        note_height(climb, height)
+        record_bound(ascent, dual_bound)
         if not dot(slope[m:], slope[m:]):  # The tree is a path, so it grew in that order.
             offer(first, place, fetch, joined, prices.copy(), best)
-        if climb.figures[HEIGHT] >= best.cost[0] * ENOUGH or not dot(slope, slope):
+        if ascent.scalars[BEST_BOUND] >= best.cost[0] * PROOF_RATIO or not dot(slope, slope):
             break
-        take_step(climb)
-    return float(climb.figures[HEIGHT])
+        take_step(ascent)
+    return float(ascent.scalars[BEST_BOUND])

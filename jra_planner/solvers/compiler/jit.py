@@ -1,23 +1,17 @@
-"""All that touches numba: it compiles kernels, and keeps their machine code in a `KernelCache`."""
+"""Compiles kernels, through the public API of numba alone."""
 
 import functools
-import hashlib
-import pickle
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import llvmlite
 import numba
 import numpy as np
 from llvmlite import binding, ir
-from numba.core.caching import NullCache
-from numba.core.compiler import CompileResult
-from numba.core.serialize import dumps
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numba.extending import intrinsic
 
 from .kernel import Kernel
-from .kernel_cache import KernelCache, digest_of
 
 # Sums may be reordered, so that loops vectorise. Infinities keep their meaning.
 _FAST_MATH = {"reassoc", "contract", "nsz", "nnan"}
@@ -39,49 +33,14 @@ def target() -> list[str]:
     return [*cpu, *map(str, [*chosen, numba.config.BOUNDSCHECK]), *versions]
 
 
+def new_dispatcher(kernel: Kernel, dispatcher_of: Callable[[Kernel], Any], **options: Any) -> Any:
+    function = kernel.bound_to(dispatcher_of, lesser=_lesser, trailing_zeros=_trailing_zeros)
+    return numba.njit(nogil=True, fastmath=_FAST_MATH, error_model="numpy", **options)(function)
+
+
 @functools.cache
-def dispatcher_of(kernel: Kernel, cache: KernelCache) -> Any:
-    function = kernel.bound_to(
-        lambda callee: dispatcher_of(callee, cache), lesser=_lesser, trailing_zeros=trailing_zeros
-    )
-    options = {"_nrt": kernel.allocates}  # Else a callee would inherit its first caller's.
-    dispatcher = numba.njit(
-        nogil=True, fastmath=_FAST_MATH, error_model="numpy", no_cfunc_wrapper=True, **options
-    )(function)
-    dispatcher._cache = _Entries(kernel, cache)
-    return dispatcher
-
-
-def entry_of(kernel: Kernel, signature: Any) -> str:
-    types = hashlib.sha256(repr(tuple(signature)).encode()).hexdigest()[:8]
-    return f"{kernel.function.__name__}-{digest_of(kernel.function.__module__)}-{types}"
-
-
-def load(kernel: Kernel, cache: KernelCache, content: bytes) -> None:
-    dispatcher_of(kernel, cache).compile(pickle.loads(content)[0])
-
-
-class _Entries(NullCache):
-    """Replaces numba's own cache.
-
-    That one refuses a read-only folder, fails on a truncated file, overlooks changes in a callee,
-    and is void once its source files are moved.
-    """
-
-    def __init__(self, kernel: Kernel, cache: KernelCache) -> None:
-        self._kernel, self._cache = kernel, cache
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        content = self._cache.read(entry_of(self._kernel, signature))
-        if content is None:
-            return None
-        context.refresh()
-        return CompileResult._rebuild(context, *pickle.loads(content)[1])
-
-    def save_overload(self, signature: Any, result: Any) -> None:
-        if not result.library.has_dynamic_globals:  # Those are addresses in this process.
-            content = dumps((tuple(signature), result._reduce()))
-            self._cache.write(entry_of(self._kernel, signature), content)
+def uncached_dispatcher(kernel: Kernel) -> Any:
+    return new_dispatcher(kernel, uncached_dispatcher)
 
 
 @intrinsic
@@ -94,3 +53,11 @@ def _lesser(_context: Any, a: Any, b: Any) -> Any:
 
     width = numba.float32 if a == b == numba.float32 else numba.float64
     return width(width, width), generate
+
+
+@intrinsic
+def _trailing_zeros(_context: Any, bits: Any) -> Any:
+    def generate(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 0))
+
+    return bits(bits), generate

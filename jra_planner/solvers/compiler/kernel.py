@@ -4,34 +4,34 @@ Plain Python is some hundred times slower, so there a kernel may end with `Inter
 loop over a `range` begins. What it shares with its caller must be valid at those points.
 """
 
-import contextvars
 import functools
 import itertools
 from collections.abc import Callable
+from contextvars import ContextVar
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from ..contract import Budget
-
 Function = TypeVar("Function", bound=Callable[..., Any])
 Real = TypeVar("Real", float, np.float32)
 
 KERNELS: dict[str, "Kernel"] = {}
-plain_budget: contextvars.ContextVar[Budget | None] = contextvars.ContextVar("budget", default=None)
+should_interrupt: ContextVar[Callable[[], bool] | None] = ContextVar("interrupt", default=None)
+# While it is set, a kernel that is not compiled yet runs what this gives for it.
+compile_on_call: ContextVar[Callable[["Kernel"], Any] | None] = ContextVar("compile", default=None)
 _loops = itertools.count()
 
 
 class Interrupted(Exception):
-    """`plain_budget` was spent within a kernel."""
+    """`should_interrupt` came true within a kernel."""
 
 
 class Kernel:
     def __init__(self, function: Any, allocates: bool) -> None:
         self.function, self.allocates = function, allocates
         self.name = f"{function.__module__}.{function.__name__}"
-        self.run: Callable[..., Any] = self._run_plainly  # Until `loading` has better.
+        self.run: Callable[..., Any] = self._run_plainly  # Until its set has better.
         KERNELS[self.name] = self
 
     def __call__(self, *arguments: Any) -> Any:
@@ -50,6 +50,8 @@ class Kernel:
         return self.bound_to(lambda callee: callee._plain, range=_watchful_range)
 
     def _run_plainly(self, *arguments: Any) -> Any:
+        if dispatcher_of := compile_on_call.get():
+            return dispatcher_of(self)(*arguments)
         with np.errstate(all="ignore"):
             return self._plain(*arguments)
 
@@ -74,6 +76,6 @@ def trailing_zeros(bits: int | np.int64) -> int:
 
 
 def _watchful_range(*bounds: int) -> range:
-    if not next(_loops) % 16 and (budget := plain_budget.get()) and budget.spent():
+    if not next(_loops) % 16 and (is_time := should_interrupt.get()) and is_time():
         raise Interrupted
     return range(*bounds)

@@ -1,10 +1,7 @@
-"""Which items fit into the placeholders at all, and why the others do not."""
-
-from collections.abc import Sequence
+"""Which items fit into the placeholders at all."""
 
 import numpy as np
 
-from ...model.problem import Placeholder, Sighting
 from ..legs import Indices, Legs, Mask, Route
 
 
@@ -38,44 +35,3 @@ def matched_route(legs: Legs) -> Route | None:
     order = np.sort(usable[np.unique(legs.item[usable], return_index=True)[1]])[: legs.picks]
     route = Route(order, partner[order])
     return route if legs.cost(route) < np.inf else None
-
-
-def shortage(legs: Legs, sightings: Sequence[Sighting], placeholders: Sequence[Placeholder]) -> str:
-    """Why the items cannot all be placed, or nothing if they can."""
-    if legs.picks > len(placeholders):
-        return (
-            f"{_counted(legs.picks, 'item')}, but only {_counted(len(placeholders), 'placeholder')}"
-        )
-    if legs.place.item(legs.place.argmax()) < np.inf:  # `max` has more overhead.
-        return ""
-    fits = item_fits(legs)
-    partner = match(fits)
-    if partner.min() >= 0:
-        return ""
-    # Hall's theorem: the items that compete with an unmatched one outnumber their placeholders.
-    rivals = np.arange(len(partner)) == partner.argmin()
-    while True:
-        wanted = fits[rivals].any(axis=0)
-        grown = rivals | ((partner >= 0) & wanted[partner])
-        if (grown == rivals).all():
-            break
-        rivals = grown
-    items = {
-        item.id: item.type for (_, item), k in zip(sightings, legs.item, strict=True) if rivals[k]
-    }
-    types = sorted(set(items.values()))
-    kind = f" of type {_listed([repr(name) for name in types])}" if all(types) else ""
-    subject = f"{_counted(len(items), 'item')}{kind} ({_listed(list(items))})"
-    if not wanted.any():
-        return f"{subject}, but no placeholder accepts it, is open at its stop and is in reach"
-    names = [placeholders[p].id for p in np.flatnonzero(wanted).tolist()]
-    room = _counted(len(names), "placeholder")
-    return f"{subject}, but only {room} can take them ({_listed(names)})"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (", ..." if len(names) > 8 else "")

@@ -1,7 +1,7 @@
 """Finds the subtour cuts that a fractional solution violates, by maximum flows.
 
 A set of sightings at one stop needs a flow of 2 across its border, less twice the share by which
-its anchor is passed over. Links never go back, so no subtour spans two stops.
+its anchor is passed over. Routes never go back, so no subtour spans two stops.
 """
 
 import numpy as np

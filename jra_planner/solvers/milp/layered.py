@@ -80,7 +80,7 @@ class Layered(Program):
         self.into[head].append(arc)
         return [arc]
 
-    def violated(self, values: Vector) -> list[Row]:
+    def violated_rows(self, values: Vector) -> list[Row]:
         """If its anchor is picked, a set of nodes needs a way in."""
         used = np.flatnonzero(values > 1e-6)
         tails, heads, flows = self.tails[used], self.heads[used], values[used]

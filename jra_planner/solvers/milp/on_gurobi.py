@@ -64,14 +64,14 @@ def _solve(program: Program, model: Any) -> Answer:
                 bound = max(0.0, model.cbGet(GRB.Callback.MIP_OBJBND))
                 program.budget.report(cost if cost < GRB.INFINITY else math.inf, bound)
             elif where == GRB.Callback.MIPSOL and program.has_lazy_rows:
-                for row in program.violated(np.array(model.cbGetSolution(variables)).round()):
+                for row in program.violated_rows(np.array(model.cbGetSolution(variables)).round()):
                     model.cbLazy(*constraint(row))
             elif (
                 where == GRB.Callback.MIPNODE
                 and program.is_tight
                 and model.cbGet(GRB.Callback.MIPNODE_STATUS) == GRB.OPTIMAL
             ):
-                for row in program.violated(np.array(model.cbGetNodeRel(variables))):
+                for row in program.violated_rows(np.array(model.cbGetNodeRel(variables))):
                     model.cbLazy(*constraint(row))
         except Exception as error:  # Gurobi may swallow it, and go on without the cut.
             failures.append(error)

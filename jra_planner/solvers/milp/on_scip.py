@@ -25,11 +25,11 @@ class LazyRows(pyscipopt.Conshdlr):
         self.program, self.variables = program, variables
 
     def conscheck(self, _constraints: Any, solution: Any, *_: Any) -> dict[str, Any]:
-        broken = self.program.violated(self._values(solution).round())
+        broken = self.program.violated_rows(self._values(solution).round())
         return {"result": SCIP_RESULT.INFEASIBLE if broken else SCIP_RESULT.FEASIBLE}
 
     def consenfolp(self, *_: Any) -> dict[str, Any]:
-        rows = self.program.violated(self._values(None).round())
+        rows = self.program.violated_rows(self._values(None).round())
         for row in rows:
             self.model.addCons(_constraint(row, self.variables))
         return {"result": SCIP_RESULT.CONSADDED if rows else SCIP_RESULT.FEASIBLE}
@@ -42,7 +42,7 @@ class LazyRows(pyscipopt.Conshdlr):
         self.program.budget.report(
             math.inf if model.isInfinity(cost) else cost, model.getDualbound()
         )
-        rows = self.program.violated(self._values(None)) if self.program.is_tight else []
+        rows = self.program.violated_rows(self._values(None)) if self.program.is_tight else []
         for row in rows:
             cut = model.createEmptyRowUnspec(lhs=row.low, rhs=None, local=False)
             model.cacheRowExtensions(cut)

@@ -17,7 +17,7 @@ from .program import Program, Row, row
 Variables = dict[tuple[int, int], int]
 
 
-def those(variables: Variables, firsts: Iterable[int], seconds: Iterable[int]) -> list[int]:
+def indices_where(variables: Variables, firsts: Iterable[int], seconds: Iterable[int]) -> list[int]:
     return [variables[pair] for pair in product(firsts, seconds) if pair in variables]
 
 
@@ -64,13 +64,13 @@ class PaperModel(Program):
         # g1. Degree.
         for nodes, others, selected in ((I, P, s), (P, I, c)):
             for v in nodes:
-                self.equal(those(x, [v], others), 0, [selected[v]])
-                self.equal(those(x, others, [v]), 0, [selected[v]])
+                self.equal(indices_where(x, [v], others), 0, [selected[v]])
+                self.equal(indices_where(x, others, [v]), 0, [selected[v]])
         # g2. Assignment: twice, once for each neighbour.
         for i in I:
-            self.equal(those(a, [i], P), 0, [s[i], s[i]])
+            self.equal(indices_where(a, [i], P), 0, [s[i], s[i]])
         for p in P:
-            self.equal(those(a, I, [p]), 0, [c[p], c[p]])
+            self.equal(indices_where(a, I, [p]), 0, [c[p], c[p]])
         # g3. An edge needs its assignment.
         for (u, v), x_uv in x.items():
             self.at_most([x_uv], 0, [a[min(u, v), max(u, v)]])
@@ -78,7 +78,7 @@ class PaperModel(Program):
         self.equal([a[goal, start]], 1)
         self.equal([x[goal, start]], 1)
 
-    def violated(self, values: Vector) -> list[Row]:
+    def violated_rows(self, values: Vector) -> list[Row]:
         """g5. Subtour elimination, for each cycle of a whole solution."""
         following, cycles = self._following(values), []
         while following:
@@ -88,7 +88,7 @@ class PaperModel(Program):
             cycles.append(cycle)
         if len(cycles) == 1:
             return []
-        return [row(those(self.x, S, S), high=len(S) - 1) for S in cycles]
+        return [row(indices_where(self.x, S, S), high=len(S) - 1) for S in cycles]
 
     def _time_frames(self) -> None:
         """Section 2.2.1."""
@@ -112,8 +112,8 @@ class PaperModel(Program):
         # C4. Total edges.
         self.equal(y.values(), self.legs.picks + 1)
         for i in I:
-            self.equal(those(y, [i], I), 0, [s[i]])  # C5. Single successor.
-            self.equal(those(y, I, [i]), 0, [s[i]])  # C6. Single predecessor.
+            self.equal(indices_where(y, [i], I), 0, [s[i]])  # C5. Single successor.
+            self.equal(indices_where(y, I, [i]), 0, [s[i]])  # C6. Single predecessor.
         # C7. No edge both ways. A single item and the goal need exactly that.
         for i, j in combinations(I if self.legs.picks > 1 else (), 2):
             if (i, j) in y and (j, i) in y:

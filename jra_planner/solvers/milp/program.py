@@ -43,7 +43,7 @@ class Program:
     """A minimisation. A formulation adds its variables and rows, and overrides what follows."""
 
     has_lazy_rows = False
-    # Its relaxation is nearly whole, and `violated` cuts fractional solutions too. A library's
+    # Its relaxation is nearly whole, and `violated_rows` cuts fractional solutions too. A library's
     # own cuts and heuristics then cost several times what they save, and are switched off.
     is_tight = False
 
@@ -82,7 +82,7 @@ class Program:
         if not count % 16 and self.budget.spent():
             raise OutOfTime
 
-    def violated(self, values: Vector) -> list[Row]:
+    def violated_rows(self, values: Vector) -> list[Row]:
         """Lazy rows that these values break."""
         return []
 

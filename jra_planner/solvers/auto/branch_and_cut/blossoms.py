@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from ...compiler.kernel import inner_kernel, kernel
 from ...legs import Indices, Vector
+from .arc_model import ABSENT, BEYOND
 from .extra_rows import ExtraRows
-from .links import ABSENT, BEYOND
 from .support import Support
 
 VIOLATION = 0.02

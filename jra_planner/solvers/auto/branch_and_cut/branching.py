@@ -1,6 +1,6 @@
 """Chooses the flow to branch on, by trying both branches of a few flows for a few pivots.
 
-The flows that are tried are those that gained most before. A probe sees only the links at hand, so
+The flows that are tried are those that gained most before. A probe sees only the arcs at hand, so
 it guides the choice, and is never taken for a bound.
 """
 
@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...legs import Vector
+from .arc_model import Model
 from .extra_rows import ExtraRows
 from .flows import PAIR, FlowFinder
-from .links import Model
 from .relaxation import Relaxation
 from .support import Support
 

@@ -1,4 +1,4 @@
-"""The rows that are added to the link model as the search goes: cuts, and flows to branch on."""
+"""The rows that are added to the arc model as the search goes: cuts, and flows to branch on."""
 
 from typing import Any, NamedTuple
 
@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...legs import Indices, Mask
-from .links import ABSENT, HEAD, TAIL, Sets
+from .arc_model import ABSENT, HEAD, TAIL, RowSets
 
 
 class ExtraRows(NamedTuple):
-    """See `links.Sets`. Each row counts at most its limit."""
+    """See `arc_model.RowSets`. Each row counts at most its limit."""
 
     roles: NDArray[np.int16]
     anchors: Indices
@@ -23,23 +23,23 @@ class ExtraRows(NamedTuple):
 
     @classmethod
     def of_flows(cls, tails: Mask, heads: Mask) -> "ExtraRows":
-        """Each counts the links from its tails to its heads. See `flows.Flows`."""
+        """Each counts the arcs from its tails to its heads. See `flows.Flows`."""
         roles = np.full(tails.shape, ABSENT, np.int16)
         roles[tails], roles[heads] = TAIL, HEAD
         # With the goal as its anchor, a set counts the sightings that are passed over.
         anchors = np.where((tails & heads).any(axis=1), tails.shape[1] - 2, -1)
         return cls(roles, anchors, np.minimum(tails.sum(axis=1), heads.sum(axis=1)))
 
-    def joined(self, other: "ExtraRows") -> "ExtraRows":
+    def concatenate(self, other: "ExtraRows") -> "ExtraRows":
         fields: list[Any] = list(zip(self, other, strict=True))
         return ExtraRows(*map(np.concatenate, fields))
 
     def only(self, keep: Mask) -> "ExtraRows":
         return ExtraRows(self.roles[keep], self.anchors[keep], self.limits[keep])
 
-    def sets(self) -> Sets:
+    def sets(self) -> RowSets:
         count, nodes = self.roles.shape
         members = np.zeros((nodes, 32 * (count // 32 + 1)), np.bool_)
         members[:, :count] = self.roles.T != ABSENT
         bits = np.packbits(members, axis=1, bitorder="little").view(np.uint32)
-        return Sets(bits, self.roles, self.anchors)
+        return RowSets(bits, self.roles, self.anchors)

@@ -1,6 +1,6 @@
 """The flows that a fractional solution could be branched on.
 
-A flow counts the links from some sightings to some others. A route has none of them or at least
+A flow counts the arcs from some sightings to some others. A route has none of them or at least
 one, so the two branches lose no route. Forbidding a single pair gains little where sightings lie
 close together, since a neighbour stands in. So wider flows are offered too: into or out of a stop
 by one region, and one way through the surroundings of a pair.
@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...legs import Indices, Mask, Vector
-from .links import Model
+from .arc_model import Model
 from .support import Support
 
 PAIR, PASSAGE, ENTRY, EXIT = range(4)
@@ -55,9 +55,9 @@ class FlowFinder:
         return distances
 
     def _pairs(self, support: Support) -> Flows:
-        passed, linked = np.flatnonzero(support.picked < 1), _is_fractional(support.values)
-        tails, heads = (np.concatenate([passed, ends[linked]]) for ends in support[:2])
-        values = np.concatenate([1 - support.picked[passed], support.values[linked]])
+        passed, has_arc = np.flatnonzero(support.picked < 1), _is_fractional(support.values)
+        tails, heads = (np.concatenate([passed, ends[has_arc]]) for ends in support[:2])
+        values = np.concatenate([1 - support.picked[passed], support.values[has_arc]])
         nodes = np.arange(len(self._model.stop))
         names = np.column_stack([np.full(len(tails), PAIR), tails, heads])
         return Flows(names, tails[:, None] == nodes, heads[:, None] == nodes, values)

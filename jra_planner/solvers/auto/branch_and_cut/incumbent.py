@@ -7,11 +7,11 @@ from ...kernels.assignment import assign_rows
 from ...legs import Indices, Legs, Route, Vector
 from ...scaling import RESCALE
 from . import local_search
-from .links import Model
+from .arc_model import Model
 
 TOLERANCE = 3e-7
 _WORTHWHILE = 2e-4  # The gain for which a round of polishing earns another.
-_KICK_SPELL = 300  # Kicks between looks at the clock.
+_KICK_BATCH = 300  # Kicks between looks at the clock.
 
 
 class Incumbent:
@@ -59,8 +59,8 @@ class Incumbent:
         self.offer(route)
         cost, duals = self._legs.cost(route), -prices
         while not self._budget.spent():
-            spell = min(kicks, _KICK_SPELL)
-            found, kicks = self._reorder(route, duals, spell), kicks - spell
+            batch = min(kicks, _KICK_BATCH)
+            found, kicks = self._reorder(route, duals, batch), kicks - batch
             moved = (found.order != route.order).any()
             route = (self._assign(found.order, prices) if moved else None) or found
             self.offer(route)
@@ -89,9 +89,9 @@ class Incumbent:
         costs = np.zeros((m if warm else picks, m))
         np.add(legs.place[order], legs.fetch[np.append(order[1:], -1)], out=costs[:picks])
         prices, owner = prices if warm else np.zeros(m), np.full(m, -1)
-        spell = max(1, 15_000_000 // m**2)
-        for row in range(0, len(costs), spell):
-            end = min(row + spell, len(costs))
+        batch = max(1, 15_000_000 // m**2)
+        for row in range(0, len(costs), batch):
+            end = min(row + batch, len(costs))
             if self._budget.spent() or not assign_rows(costs, row, end, prices, owner):
                 return None
         return Route(order, np.argsort(np.where(owner < 0, m, owner))[:picks])

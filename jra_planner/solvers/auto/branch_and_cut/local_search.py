@@ -13,7 +13,7 @@ import numpy as np
 
 from ...compiler.kernel import inner_kernel, kernel
 from ...legs import Indices, Vector
-from .links import Model
+from .arc_model import Model
 
 NEIGHBOURS = 10
 

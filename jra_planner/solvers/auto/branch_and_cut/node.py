@@ -16,7 +16,7 @@ from .relaxation import Relaxation
 from .rounding import round_to_order
 from .support import Support
 
-LINKS = 4  # For each item, in one round of pricing.
+ARCS = 4  # For each item, in one round of pricing.
 TAILING_OFF = 0.1  # Branch once three rounds of cuts close less than this share of the gap.
 
 Report = Callable[[float], None]  # Takes the node's bound.
@@ -77,7 +77,7 @@ class Node:
             if support and converged:
                 if not (may_cut and prices_first and relaxation.add_cuts(support)):
                     return support
-            elif not relaxation.add_links(LINKS):
+            elif not relaxation.add_arcs(ARCS):
                 # Only rounding keeps the two bounds apart. Rather end unproven than never.
                 overshoot *= 30
                 if support or overshoot > relaxation.model.picks:

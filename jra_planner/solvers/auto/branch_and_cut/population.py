@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from ...contract import Budget
 from ...legs import Indices, Matrix, Route, Vector
+from .arc_model import Model
 from .crossover import Pool, Tour, cross
 from .incumbent import Incumbent
-from .links import Model
 from .rounding import round_to_order
 from .support import Support
 

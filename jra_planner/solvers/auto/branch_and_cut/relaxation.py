@@ -1,7 +1,7 @@
-"""The linear relaxation of the link model, with links priced in and cuts added as needed.
+"""The linear relaxation of the arc model, with arcs priced in and cuts added as needed.
 
 For any duals at all, a route costs at least the rows' share of the dual objective plus the reduced
-costs of its columns. It uses at most one link of each pair, so the negative ones are easy to sum.
+costs of its columns. It uses at most one arc of each pair, so the negative ones are easy to sum.
 Every bound comes from that sum, which makes it immune to rounding inside the simplex.
 The same sum shows which pairs no shorter route can use, and those are priced no more.
 """
@@ -15,16 +15,16 @@ from ...kernels.min_cuts import violated_sets
 from ...legs import Indices, Mask, Matrix, Route, Vector
 from ..lp.pivoting import SOLVED
 from ..lp.simplex import LinearProgram
-from . import links
+from . import arc_model
+from .arc_model import Model
 from .blossoms import find_blossoms
 from .extra_rows import ExtraRows
-from .links import Model
 from .support import Support
 
-LINKS_PER_PAIR = 3  # The most that one round of pricing adds.
-LINKS_KEPT = 12  # For each node.
+ARCS_PER_PAIR = 3  # The most that one round of pricing adds.
+ARCS_KEPT = 12  # For each node.
 MAX_IDLE = 10  # Solves for which a row may be slack before it is dropped.
-_PRICING_SPELL = 20_000_000  # Links priced between looks at the clock.
+_PRICING_BATCH = 20_000_000  # Arcs priced between looks at the clock.
 
 
 class Relaxation:
@@ -35,11 +35,11 @@ class Relaxation:
         self._rows = ExtraRows.of_flows(*np.zeros((2, 0, self._nodes), np.bool_))
         self._sets = self._rows.sets()
         self._idle = np.zeros(0)  # For each extra row; minus infinity once it is branched on.
-        self._tails, self._heads = links.all_pairs(model)
-        # As of the last `price`: each pair's least reduced cost, and the duals its links share.
+        self._tails, self._heads = arc_model.all_pairs(model)
+        # As of the last `price`: each pair's least reduced cost, and the duals its arcs share.
         self._pair_costs, self._shares = np.zeros((2, len(self._tails)))
         spare = range(m if m > model.picks else 0)
-        optional = np.flatnonzero(links.optional_sightings(model))
+        optional = np.flatnonzero(arc_model.optional_sightings(model))
         idle = [*((s, s, -1) for s in optional), *((-1, -1, p) for p in spare)]
         self._idle_columns = np.array(idle, np.int64).reshape(-1, 3)
         self._columns = np.zeros((0, 3), np.int64)
@@ -62,17 +62,17 @@ class Relaxation:
     def price(self) -> float:
         """The bound at the program's duals; minus infinity if time runs out first."""
         model, duals = self.model, self.program.duals
-        spell = _PRICING_SPELL // model.place.shape[1]
-        self._shares = links.pair_duals(model, self._sets, self._tails, self._heads, duals)
+        batch = _PRICING_BATCH // model.place.shape[1]
+        self._shares = arc_model.pair_duals(model, self._sets, self._tails, self._heads, duals)
         self._pair_costs = -self._shares
-        for k in range(0, len(self._tails), spell):
+        for k in range(0, len(self._tails), batch):
             if self._budget.spent():
                 return -np.inf
-            ends = self._tails[k : k + spell], self._heads[k : k + spell]
-            self._pair_costs[k : k + spell] += links.cheapest_of_pairs(model, *ends, duals)
+            ends = self._tails[k : k + batch], self._heads[k : k + batch]
+            self._pair_costs[k : k + batch] += arc_model.cheapest_of_pairs(model, *ends, duals)
         bound = self.program.dual_objective() + np.minimum(self._pair_costs, 0.0).sum()
         if len(self._idle_columns):
-            start, ones = links.column_ones(model, self._sets, self._idle_columns)
+            start, ones = arc_model.column_ones(model, self._sets, self._idle_columns)
             bound -= np.maximum(np.add.reduceat(duals[ones], start[:-1]), 0.0).sum()
         return float(bound - 1e-13 * np.abs(duals).sum())  # Allows for rounding in these sums.
 
@@ -81,15 +81,15 @@ class Relaxation:
         pairs = self._cheapest(count)
         return self._tails[pairs], self._heads[pairs], self._pair_costs[pairs]
 
-    def add_links(self, per_item: int) -> bool:
-        """After `price`: add the links of lowest reduced cost. Return whether any gains."""
+    def add_arcs(self, per_item: int) -> bool:
+        """After `price`: add the arcs of lowest reduced cost. Return whether any gains."""
         model, count = self.model, per_item * len(self.model.first)
-        self._drop_links()
+        self._drop_arcs()
         pairs = self._cheapest(count)
         ceiling = self._pair_costs[pairs].max(initial=0.0) + 1e-9
-        columns, margins = links.best_links(
+        columns, margins = arc_model.best_arcs(
             *(model, self._tails[pairs], self._heads[pairs], self.program.duals),
-            *(self._shares[pairs] + ceiling, LINKS_PER_PAIR),
+            *(self._shares[pairs] + ceiling, ARCS_PER_PAIR),
         )
         known = np.sort(self._keys(self._columns))
         keys = self._keys(columns)
@@ -102,7 +102,7 @@ class Relaxation:
         rows = ExtraRows.of_subtours(
             *violated_sets(self.model.stop, *support[:3], 2 * support.picked)
         )
-        rows = rows.joined(find_blossoms(self.model.stop, support))
+        rows = rows.concatenate(find_blossoms(self.model.stop, support))
         if len(rows.limits):
             self.add_rows(rows)
         return bool(len(rows.limits))
@@ -112,7 +112,7 @@ class Relaxation:
         if (self._idle > MAX_IDLE).any():
             self._keep_rows((self._idle <= MAX_IDLE) | ~self._slack())
         self.program.add_rows(rows.limits)
-        self._rows = self._rows.joined(rows)
+        self._rows = self._rows.concatenate(rows)
         self._idle = np.concatenate([self._idle, np.zeros(len(rows.limits))])
         self._sets = self._rows.sets()
 
@@ -131,7 +131,7 @@ class Relaxation:
         return np.reshape(program.probe(ranges, cutoff, pivots, self._budget), (-1, 2))
 
     def solve(self, cutoff: float) -> tuple[float, Support | None]:
-        """The objective over the links at hand, and the solution if it is below `cutoff`."""
+        """The objective over the arcs at hand, and the solution if it is below `cutoff`."""
         status, objective = self._complete_program().solve(cutoff, self._budget)
         self._idle = np.where(self._slack() | (self._idle < 0), self._idle + 1, 0.0)
         return objective, self._support() if status == SOLVED else None
@@ -160,9 +160,9 @@ class Relaxation:
         used = np.flatnonzero(self.program.values > 1e-7)
         tails, heads, _ = self._columns[used].T
         values, picked = self.program.values[used], np.ones(self._nodes - 2)
-        passed, linked = (tails == heads) & (tails >= 0), tails != heads
+        passed, has_arc = (tails == heads) & (tails >= 0), tails != heads
         picked[tails[passed]] -= values[passed]
-        return Support(tails[linked], heads[linked], values[linked], picked).merged()
+        return Support(tails[has_arc], heads[has_arc], values[has_arc], picked).merge_pairs()
 
     def _keys(self, columns: Indices) -> Indices:
         width = self.model.place.shape[1] + 1
@@ -175,17 +175,17 @@ class Relaxation:
             columns[backwards, :2] = columns[backwards, 1::-1]
         tails, heads, vias = columns.T
         costs = np.zeros(len(columns))
-        opening, link = tails > n, (tails != heads) & (tails < n)
+        opening, arc = tails > n, (tails != heads) & (tails < n)
         costs[opening] = model.first[heads[opening]]
-        costs[link] = model.place[tails[link], vias[link]] + model.fetch[heads[link], vias[link]]
+        costs[arc] = model.place[tails[arc], vias[arc]] + model.fetch[heads[arc], vias[arc]]
         # A tiny discount breaks the ties on which the simplex would stall.
         scatter = np.sin(self._keys(columns)) * 1e5 % 1.0
         self.program.add_columns(costs - 5e-9 - 2.5e-8 * scatter)
         self._columns = np.concatenate([self._columns, columns])
 
-    def _drop_links(self) -> None:
-        """Keep the program small. Pricing brings a link back if it is needed after all."""
-        count = LINKS_KEPT * self._nodes + len(self._idle_columns)
+    def _drop_arcs(self) -> None:
+        """Keep the program small. Pricing brings an arc back if it is needed after all."""
+        count = ARCS_KEPT * self._nodes + len(self._idle_columns)
         if len(self._columns) > 1.5 * count:
             reduced = self.program.reduced_costs
             keep = (
@@ -197,5 +197,5 @@ class Relaxation:
 
     def _complete_program(self) -> LinearProgram:
         if not self.program.has_matrix:
-            self.program.set_matrix(*links.column_ones(self.model, self._sets, self._columns))
+            self.program.set_matrix(*arc_model.column_ones(self.model, self._sets, self._columns))
         return self.program

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...compiler.kernel import inner_kernel, kernel
 from ...legs import Indices, Vector
-from .links import Model, cheapest_of_pairs
+from .arc_model import Model, cheapest_of_pairs
 from .support import Support
 
 

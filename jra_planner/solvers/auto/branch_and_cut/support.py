@@ -1,4 +1,4 @@
-"""A fractional solution of the link model, with the placeholders summed away."""
+"""A fractional solution of the arc model, with the placeholders summed away."""
 
 from typing import NamedTuple
 
@@ -13,9 +13,9 @@ class Support(NamedTuple):
     values: Vector  # The flow along each pair.
     picked: Vector  # (n,) how far each sighting is picked.
 
-    def merged(self) -> "Support":
+    def merge_pairs(self) -> "Support":
         """With each pair listed once."""
-        return Support(*_summed(*self[:3], len(self.picked) + 2), self.picked)
+        return Support(*_sum_by_pair(*self[:3], len(self.picked) + 2), self.picked)
 
     def by_stop(self, stop: Indices) -> tuple[Indices, Indices, Vector]:
         """Each stop as an undirected graph of its own, with the smaller node of a pair first.
@@ -29,10 +29,10 @@ class Support(NamedTuple):
         doors = n + 2 * stop[entries], n + 2 * stop[exits] + 1
         highs = np.concatenate([np.maximum(self.tails, self.heads)[within], *doors])
         values = np.concatenate([self.values[within], self.values[enters], self.values[leaves]])
-        return _summed(lows, highs, values, n + 2 * stop[n])
+        return _sum_by_pair(lows, highs, values, n + 2 * stop[n])
 
 
-def _summed(
+def _sum_by_pair(
     tails: Indices, heads: Indices, values: Vector, nodes: int
 ) -> tuple[Indices, Indices, Vector]:
     keys, which = np.unique(tails * nodes + heads, return_inverse=True)

@@ -1,4 +1,4 @@
-"""The exact method for any shape: branch, cut and price on the link model.
+"""The exact method for any shape: branch, cut and price on the arc model.
 
 Every route lies in a node that waits, is at work or is settled, so the least of their bounds is a
 bound. Branching ends, at the latest, when it is known which item follows which. Then one
@@ -21,10 +21,10 @@ from ...compiler.kernel import Interrupted
 from ...contract import Budget, Result
 from ...legs import Legs, Route, Vector
 from ...scaling import at_unit_scale
-from .ascent import ascend
+from .arc_model import build_model
 from .branching import Brancher
 from .incumbent import Incumbent
-from .links import build_model
+from .lagrangian import ascend
 from .node import Node
 from .population import Population, can_evolve
 from .relaxation import Relaxation
@@ -36,7 +36,7 @@ EVOLVE_FROM = 250  # Items; with fewer, a proof comes sooner than evolution's be
 EVOLVE_RATE = 60_000  # Items squared per second. Under a shorter limit no pool would converge.
 PARALLEL_FROM = 60  # Items; with fewer, a node's time goes to Python, which has one core.
 KICKS = 5  # For each item, given to the best route after the root of a large problem.
-FIRST_LINKS = 10  # For each item.
+FIRST_ARCS = 10  # For each item.
 FOUNDING_PAIRS = 8  # For each item, from which evolution draws its first routes.
 STEPS = 40  # Of evolution in one task, which then takes about as long as the others beside it.
 MEMORY = 200e6  # Bytes of waiting nodes, past which the search goes depth first.
@@ -55,7 +55,7 @@ def branch_and_cut(legs: Legs, route: Route | None, bound: float, budget: Budget
 
 
 class Task(NamedTuple):
-    node: Node | None  # None for a spell of evolution.
+    node: Node | None  # None for a batch of evolution.
     best: Incumbent  # The task's own copy.
     finish: Callable[[], None]  # Waits for the task, and takes its results.
 
@@ -82,7 +82,7 @@ class Tree:
                 duals = self._begin()
                 if len(self._model.low) > MAX_ROWS:
                     self._best.improve(duals, KICKS * self._model.picks)
-                elif self._unsplit < self._best.cutoff and self._goes_on():
+                elif self._unsplit < self._best.cutoff and self._should_continue():
                     self._explore_root(duals)
                     self._branch()
             is_late = self._budget.spent()
@@ -95,13 +95,13 @@ class Tree:
         bound = self._least_bound()
         return Result(self._best.route, bound if bound < self._model.picks + 1.0 else np.inf)
 
-    def _goes_on(self) -> bool:
+    def _should_continue(self) -> bool:
         return self._best.is_at_scale and not self._budget.spent()
 
     def _begin(self) -> Vector:
         """A fair route and a fair bound, well before the linear program has either."""
         model, polish = self._model, partial(self._best.improve, np.zeros(len(self._model.low)))
-        with self._workers.beside(polish) if model.picks >= LARGE else nullcontext():
+        with self._workers.in_background(polish) if model.picks >= LARGE else nullcontext():
             bound, duals = ascend(model, self._budget)
         self._raise_root_bound(bound)
         return duals
@@ -110,15 +110,15 @@ class Tree:
         model = self._model
         relaxation = Relaxation(model, duals, self._best.route, self._budget)
         relaxation.price()
-        if not self._goes_on():
+        if not self._should_continue():
             return
         if self._is_worth_evolving():
             pairs = relaxation.cheapest_pairs(FOUNDING_PAIRS * model.picks)
             self._evolve(Population(model, duals, pairs, self._budget))
-        relaxation.add_links(FIRST_LINKS)
+        relaxation.add_arcs(FIRST_ARCS)
         root, brancher = Node(relaxation, self._unsplit), self._brancher.fork()
         children = root.explore(self._best, brancher, self._budget, self._raise_root_bound)
-        self._file(root, children, brancher)
+        self._enqueue(root, children, brancher)
         self._unsplit = np.inf
         if children and model.picks >= LARGE:
             self._best.improve(relaxation.program.duals, KICKS * model.picks)
@@ -130,7 +130,7 @@ class Tree:
         )
 
     def _branch(self) -> None:
-        while self._goes_on():
+        while self._should_continue():
             while len(self._tasks) < self._workers.ahead and (self._stack or self._queue):
                 self._explore(self._stack.pop() if self._stack else heapq.heappop(self._queue)[2])
             if not any(task.node for task in self._tasks):
@@ -147,7 +147,7 @@ class Tree:
         wait = self._workers.begin(partial(node.explore, best, brancher, self._budget))
 
         def finish() -> None:
-            self._file(node, wait(), brancher)
+            self._enqueue(node, wait(), brancher)
             self._best.offer(best.route)
 
         self._tasks.append(Task(node, best, finish))
@@ -164,7 +164,7 @@ class Tree:
 
         self._tasks.append(Task(None, best, finish))
 
-    def _file(self, node: Node, children: list[Node], brancher: Brancher) -> None:
+    def _enqueue(self, node: Node, children: list[Node], brancher: Brancher) -> None:
         self._brancher.learn(brancher)
         if not children:
             self._settled = min(self._settled, node.bound)

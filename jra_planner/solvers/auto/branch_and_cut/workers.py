@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-from ...compiler.kernel import plain_budget
+from ...compiler.kernel import compile_on_call, should_interrupt
 
 T = TypeVar("T")
 
@@ -18,8 +18,8 @@ AHEAD = 4  # Tasks begun at a time. More than the cores, so that one long task i
 class Workers:
     def __init__(self, in_parallel: bool) -> None:
         self.ahead = AHEAD if in_parallel else 1
-        # Plain kernels hold the GIL, and can be interrupted only on the caller's thread.
-        has_threads = in_parallel and plain_budget.get() is None
+        # Plain kernels hold the GIL, and can be interrupted or compiled only on this thread.
+        has_threads = in_parallel and not (should_interrupt.get() or compile_on_call.get())
         self._threads = ThreadPoolExecutor(2) if has_threads else None
 
     def begin(self, task: Callable[[], T]) -> Callable[[], T]:
@@ -27,7 +27,7 @@ class Workers:
         return self._threads.submit(task).result if self._threads else task
 
     @contextmanager
-    def beside(self, task: Callable[[], object]) -> Iterator[None]:
+    def in_background(self, task: Callable[[], object]) -> Iterator[None]:
         """Run the task alongside the block. With no thread to spare, it goes first."""
         if self._threads is None:
             task()

@@ -22,7 +22,7 @@ SMALLEST_PIVOT = 1e-7
 ZERO = 1e-11
 
 
-class Ones(NamedTuple):
+class SparseOnes(NamedTuple):
     """Variable v has its ones in column_rows[column_start[v]:column_start[v + 1]]."""
 
     column_start: Unsigned
@@ -51,7 +51,7 @@ class Inverse(NamedTuple):
 
 
 @kernel
-def with_slacks(start: Indices, ones: Indices, rows: int) -> Ones:
+def with_slacks(start: Indices, ones: Indices, rows: int) -> SparseOnes:
     """The matrix of a slack for each row, and then these columns."""
     size, entries = rows + len(start) - 1, rows + len(ones)
     column_start, column_rows = np.empty(size + 1, np.uint32), np.empty(entries, np.uint32)
@@ -68,7 +68,7 @@ def with_slacks(start: Indices, ones: Indices, rows: int) -> Ones:
         for r in column_rows[column_start[v] : column_start[v + 1]]:
             row_variables[next_slot[r]] = v
             next_slot[r] += 1
-    return Ones(column_start, column_rows, row_start, row_variables)
+    return SparseOnes(column_start, column_rows, row_start, row_variables)
 
 
 @inner_kernel
@@ -108,7 +108,7 @@ def inverse_row(inverse: Inverse, pivots: int, position: int, line: Vector, held
 
 
 @inner_kernel
-def combine_rows(ones: Ones, line: Vector, sign: float, row: Vector) -> None:
+def combine_rows(ones: SparseOnes, line: Vector, sign: float, row: Vector) -> None:
     """Add `sign` times `line` times the matrix to `row`."""
     start, variables = ones.row_start, ones.row_variables
     for r in range(len(line)):
@@ -119,13 +119,15 @@ def combine_rows(ones: Ones, line: Vector, sign: float, row: Vector) -> None:
 
 
 @inner_kernel
-def add_column(ones: Ones, variable: int, amount: float, activity: Vector) -> None:
+def add_column(ones: SparseOnes, variable: int, amount: float, activity: Vector) -> None:
     for r in ones.column_rows[ones.column_start[variable] : ones.column_start[variable + 1]]:
         activity[r] += amount
 
 
 @inner_kernel
-def restart(t: Tableau, ones: Ones, factors: Factors, side: Vector, activity: Vector) -> float:
+def restart(
+    t: Tableau, ones: SparseOnes, factors: Factors, side: Vector, activity: Vector
+) -> float:
     """Work out duals and values from the basis alone. Return the objective.
 
     `side` becomes 1 for a variable that may rise, -1 for one that may fall, else 0.
@@ -209,7 +211,7 @@ def ratio_test(
 
 
 @inner_kernel
-def flip(t: Tableau, ones: Ones, variables: Indices, side: Vector, activity: Vector) -> float:
+def flip(t: Tableau, ones: SparseOnes, variables: Indices, side: Vector, activity: Vector) -> float:
     """Move variables to their other bounds. Return the change in the objective."""
     change = 0.0
     clear(activity)
@@ -255,7 +257,7 @@ def exchange(t: Tableau, position: int, entering: int, column: Vector, overlaps:
 
 @kernel
 def dual_simplex(
-    t: Tableau, ones: Ones, factors: Factors, cutoff: float, pivots: int
+    t: Tableau, ones: SparseOnes, factors: Factors, cutoff: float, pivots: int
 ) -> tuple[int, float, int]:
     """Pivot until optimal, until the objective reaches `cutoff`, or until accuracy is lost.
 

@@ -14,9 +14,9 @@ import numpy as np
 from ...contract import Budget
 from ...legs import Indices, Mask, Vector
 from .factors import Factors, factorise
-from .pivoting import UNFINISHED, Ones, Tableau, dual_simplex, with_slacks
+from .pivoting import UNFINISHED, SparseOnes, Tableau, dual_simplex, with_slacks
 
-SPELL = 80  # Pivots between factorisations, and between looks at the clock.
+PIVOTS_PER_BATCH = 80  # Pivots between factorisations, and between looks at the clock.
 _BY_VARIABLE = ("cost", "lower", "upper", "value", "reduced", "weights")
 
 
@@ -38,7 +38,7 @@ class LinearProgram:
             duals=np.where(low == high, duals, 0.0),
         )
         self._constant = float(self._t.cost @ low)  # Cancels the cost of the fixed slacks.
-        self._ones: Ones | None = None
+        self._ones: SparseOnes | None = None
         self._scratch = threading.local()  # Shared with all copies.
 
     @property
@@ -101,10 +101,10 @@ class LinearProgram:
 
     def solve(self, cutoff: float, budget: Budget) -> tuple[int, float]:
         """Return a status of `pivoting`, and the objective."""
-        for _ in range(20 + 50 * self.rows // SPELL):  # The limit ends any cycling.
+        for _ in range(20 + 50 * self.rows // PIVOTS_PER_BATCH):  # The limit ends any cycling.
             ones, factors = self._factorise()
             status, objective, made = dual_simplex(
-                self._t, ones, factors, cutoff - self._constant, SPELL
+                self._t, ones, factors, cutoff - self._constant, PIVOTS_PER_BATCH
             )
             self.pivots += made
             if status != UNFINISHED or budget.spent():
@@ -124,7 +124,7 @@ class LinearProgram:
             objectives.append(objective + self._constant)
         return objectives
 
-    def _factorise(self) -> tuple[Ones, Factors]:
+    def _factorise(self) -> tuple[SparseOnes, Factors]:
         assert self._ones is not None
         ones, rows, is_regular = self._ones, self.rows, False
         if len(getattr(self._scratch, "table", ())) < rows**2:

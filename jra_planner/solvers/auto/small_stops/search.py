@@ -1,8 +1,8 @@
 """The exact method for small stops: raise the Held-Karp bound, then search the orders left.
 
-One assignment problem turns an order into a route, and its prices are the start of the climb. A
+One assignment problem turns an order into a route, and its prices are the start of the ascent. A
 depth-first search over orders closes the gap. It bounds a prefix by the priced assignment of its
-links to distinct placeholders, plus the table's priced cost for the rest, minus all prices. That is
+arcs to distinct placeholders, plus the table's priced cost for the rest, minus all prices. That is
 valid for the same reason as the bound in `held_karp`.
 """
 
@@ -13,20 +13,20 @@ import numpy as np
 from ...compiler.kernel import inner_kernel, kernel
 from ...kernels.assignment import Best, augment, offer
 from ...legs import Indices, Matrix, Vector
-from ..climbing import (
-    ENOUGH,
-    HEIGHT,
-    STRIDE,
-    Climb,
+from ..subgradient import (
+    BEST_BOUND,
+    PROOF_RATIO,
+    STEP_LENGTH,
+    Ascent,
     cheapest_placeholder,
     dot,
-    new_climb,
-    note_height,
-    refund,
+    new_ascent,
+    record_bound,
     take_step,
+    total_price,
 )
-from .held_karp import Tables, best_order, cheapest_links, drop_moves, empty_tables, fill_rest
-from .moves import Moves, build_moves, survey
+from .held_karp import Tables, best_order, cheapest_arcs, drop_moves, empty_tables, fill_rest
+from .state_graph import StateGraph, build_state_graph, index_stops
 
 GAP, STEPS = range(2)  # Marks: the gap at which moves were last dropped, and the steps so far.
 _FEW_MOVES = 150  # Dropping some of so few costs more than it saves.
@@ -36,9 +36,9 @@ class Search(NamedTuple):
     first: Vector
     place: Matrix
     fetch: Matrix
-    moves: Moves
+    moves: StateGraph
     tables: Tables
-    climb: Climb
+    ascent: Ascent
     best: Best
     order: Indices  # (picks + 1,) the last priced optimum, with the goal.
     picked: Vector  # [sighting]: how much the last priced optima have used it.
@@ -48,7 +48,7 @@ class Search(NamedTuple):
 @inner_kernel
 def priced_optimum(search: Search, prices: Vector) -> float:
     """Fill the tables and `order`."""
-    cheapest_links(search.moves, search.place, search.fetch, prices, search.tables.links)
+    cheapest_arcs(search.moves, search.place, search.fetch, prices, search.tables.arcs)
     fill_rest(search.moves, search.tables)
     return best_order(search.moves, search.tables, search.order)
 
@@ -63,11 +63,14 @@ def new_search(
     best: Best,
     steps: int,
 ) -> Search:
-    moves, climb = build_moves(survey(stop, item), item), new_climb(place.shape[1], steps)
+    moves, ascent = (
+        build_state_graph(index_stops(stop, item), item),
+        new_ascent(place.shape[1], steps),
+    )
     tables = empty_tables(moves, first)
     order, marks = np.full(len(best.order) + 1, 0), np.zeros(2)
     marks[GAP], picked = np.inf, np.zeros(len(first))
-    return Search(first, place, fetch, moves, tables, climb, best, order, picked, marks)
+    return Search(first, place, fetch, moves, tables, ascent, best, order, picked, marks)
 
 
 @kernel
@@ -78,14 +81,14 @@ def offer_order(search: Search, prices: Vector) -> None:
 @inner_kernel
 def raise_bound(search: Search, steps: int, offer_every: int) -> float:
     """Return the best bound so far."""
-    first, place, fetch, moves, tables, climb, best, order, picked, marks = search
-    prices, slope, figures = climb.point, climb.slope, climb.figures
+    first, place, fetch, moves, tables, ascent, best, order, picked, marks = search
+    prices, slope, scalars = ascent.point, ascent.slope, ascent.scalars
     for _ in range(steps):
         marks[STEPS] += 1
-        paid = refund(prices, slope)
-        height = priced_optimum(search, prices) - paid
-        is_summit = note_height(climb, min(height, best.cost[0]))
-        if height >= best.cost[0] * ENOUGH:
+        paid = total_price(prices, slope)
+        dual_bound = priced_optimum(search, prices) - paid
+        is_best = record_bound(ascent, min(dual_bound, best.cost[0]))
+        if dual_bound >= best.cost[0] * PROOF_RATIO:
             break
         if marks[STEPS] == 1:
             offer(first, place, fetch, order, prices, best)
@@ -98,16 +101,16 @@ def raise_bound(search: Search, steps: int, offer_every: int) -> float:
         steepness = dot(slope, slope) ** 0.5
         if marks[STEPS] % offer_every == 0 or not steepness:
             offer_order(search, prices)
-        cutoff = best.cost[0] * ENOUGH
-        if figures[HEIGHT] >= cutoff or not steepness:
+        cutoff = best.cost[0] * PROOF_RATIO
+        if scalars[BEST_BOUND] >= cutoff or not steepness:
             break
-        if is_summit and cutoff - height < marks[GAP] / 3 and moves.begin[-1] > _FEW_MOVES:
+        if is_best and cutoff - dual_bound < marks[GAP] / 3 and moves.begin[-1] > _FEW_MOVES:
             drop_moves(moves, tables, cutoff + paid)
-            marks[GAP] = cutoff - height
-        if not figures[STRIDE]:
-            figures[STRIDE] = min((cutoff - height) / steepness, 0.01 * abs(height))
-        take_step(climb)
-    return float(figures[HEIGHT])
+            marks[GAP] = cutoff - dual_bound
+        if not scalars[STEP_LENGTH]:
+            scalars[STEP_LENGTH] = min((cutoff - dual_bound) / steepness, 0.01 * abs(dual_bound))
+        take_step(ascent)
+    return float(scalars[BEST_BOUND])
 
 
 class Levels(NamedTuple):
@@ -124,13 +127,13 @@ class Levels(NamedTuple):
 @kernel
 def search_orders(search: Search, nodes: int) -> bool:
     """Visit every order that could beat the best. Return False if `nodes` did not suffice."""
-    size, prices = len(search.order), np.maximum(search.climb.summit, 0.0)
+    size, prices = len(search.order), np.maximum(search.ascent.best_point, 0.0)
     shape, reach = (size, len(prices)), np.empty(2 * len(prices))
     state, untried = np.full(size, len(search.moves.begin) - 2), np.full(size, 0)
     levels = Levels(
         state, untried, np.empty(size + 1), np.empty(shape), np.zeros(shape), np.full(shape, -1)
     )
-    untried[0], levels.prefix[0] = search.moves.begin[-2], -refund(prices, reach)
+    untried[0], levels.prefix[0] = search.moves.begin[-2], -total_price(prices, reach)
     priced_optimum(search, prices)
     return descend(search, prices, levels, reach, np.full(len(prices), 0), nodes)
 
@@ -139,13 +142,13 @@ def search_orders(search: Search, nodes: int) -> bool:
 def descend(
     search: Search, prices: Vector, levels: Levels, reach: Vector, came_from: Indices, nodes: int
 ) -> bool:
-    first, place, fetch, (begin, pick, target, _), (links, rest), _, best, order, _, _ = search
+    first, place, fetch, (begin, pick, target, _), (arcs, rest), _, best, order, _, _ = search
     state, untried, prefix, costs, tolls, owner = levels
     picks, m, d = len(order) - 1, len(prices), 0
     while d >= 0:
         i, move, end = order[d - 1] if d else len(first), untried[d], begin[state[d] + 1]
-        cutoff = best.cost[0] * ENOUGH
-        while move < end and prefix[d] + links[i, pick[move]] + rest[move] >= cutoff:
+        cutoff = best.cost[0] * PROOF_RATIO
+        while move < end and prefix[d] + arcs[i, pick[move]] + rest[move] >= cutoff:
             move += 1
         if move == end:
             d -= 1

@@ -2,7 +2,7 @@
 
 A part keeps only some of the sightings, and is a smaller problem of the same kind. Splitting an
 item's sightings into earlier and later ones loses no route, so the least bound of all parts holds
-for the whole. Each part climbs on from the prices of its parent.
+for the whole. Each part ascends from the prices of its parent.
 """
 
 import heapq
@@ -14,12 +14,12 @@ import numpy as np
 from ...contract import Budget
 from ...kernels.assignment import Best
 from ...legs import Indices, Legs, Vector
-from ..climbing import ENOUGH
-from .moves import graph_size
+from ..subgradient import PROOF_RATIO
 from .search import STEPS, Search, new_search, raise_bound, search_orders
+from .state_graph import graph_size
 
 _MOST_WORK = 3e10  # Additions, over all parts.
-_SPELLS, _SPELL = 6, 10  # Of steps, for one part.
+_BATCHS, _BATCH = 6, 10  # Of steps, for one part.
 
 
 class Part(NamedTuple):
@@ -33,21 +33,21 @@ def split_stops(legs: Legs, root: Search, bound: float, budget: Budget) -> float
     """Improve the best route of `root`, and return a bound: its cost, once that is proven."""
     best, serial, work = root.best, count(), 0.0
     halves = _halves(root, legs.item)
-    queue = [Part(bound, next(serial), half, root.climb.summit) for half in halves]
+    queue = [Part(bound, next(serial), half, root.ascent.best_point) for half in halves]
     settled = np.inf if halves else bound  # The least bound of the parts that cannot be split.
-    while queue and queue[0].bound < best.cost[0] * ENOUGH:
+    while queue and queue[0].bound < best.cost[0] * PROOF_RATIO:
         if work > _MOST_WORK or budget.spent():
             return min(settled, queue[0].bound)
         part = heapq.heappop(queue)
         stop = np.unique(legs.stop[part.sightings], return_inverse=True)[1].astype(np.int64)
         item = legs.item[part.sightings]
-        links, pairs = graph_size(stop, item)
-        work += 1e6 + _SPELLS * _SPELL * (links * len(part.prices) + pairs)
+        arcs, pairs = graph_size(stop, item)
+        work += 1e6 + _BATCHS * _BATCH * (arcs * len(part.prices) + pairs)
         search = _search_of(part, legs, stop, item, best.cost.item())
         bound = max(part.bound, _bound_of(search, budget))
-        if bound < search.best.cost[0] * ENOUGH:
+        if bound < search.best.cost[0] * PROOF_RATIO:
             for half in (halves := _halves(search, item)):
-                child = Part(bound, next(serial), part.sightings[half], search.climb.summit)
+                child = Part(bound, next(serial), part.sightings[half], search.ascent.best_point)
                 heapq.heappush(queue, child)
             if not halves and not search_orders(search, 100_000):
                 settled = min(settled, bound)
@@ -63,15 +63,15 @@ def _search_of(part: Part, legs: Legs, stop: Indices, item: Indices, to_beat: fl
     best.cost[0] = to_beat
     fetch = legs.fetch[np.append(kept, -1)]
     search = new_search(legs.first[kept], legs.place[kept], fetch, stop, item, best, 100)
-    search.climb.point[:] = part.prices
+    search.ascent.point[:] = part.prices
     search.marks[STEPS] = 1  # The first step is only there to find prices.
     return search
 
 
 def _bound_of(search: Search, budget: Budget) -> float:
-    for _ in range(_SPELLS):
-        bound = raise_bound(search, _SPELL, 2)
-        if bound >= search.best.cost[0] * ENOUGH or budget.spent():
+    for _ in range(_BATCHS):
+        bound = raise_bound(search, _BATCH, 2)
+        if bound >= search.best.cost[0] * PROOF_RATIO or budget.spent():
             return bound
     return search.best.cost.item() if search_orders(search, 500) else bound
 

@@ -1,16 +1,16 @@
-"""The link model: a column takes the arm from item i through placeholder p to item j.
+"""The arc model: a column takes the arm from item i through placeholder p to item j.
 
 Its rows say that each sighting is entered and left once, and that each placeholder is used at most
-once. Links never go back to an earlier stop, so the stops come in order by themselves. Subtours
+once. Arcs never go back to an earlier stop, so the stops come in order by themselves. Subtours
 are sets of items alone: one cut covers every choice of placeholders between them.
 
 Node n is the goal and node n + 1 the start. A column is (tail, head, via):
 
-    (i, j, p)    a link; (start, j, -1) is the first leg
+    (i, j, p)    an arc; (start, j, -1) is the first leg
     (s, s, -1)   sighting s is passed over
     (-1, -1, p)  placeholder p stays empty
 
-Where both directions of each link within a stop cost the same, the model is undirected: it keeps
+Where both directions of each arc within a stop cost the same, the model is undirected: it keeps
 tail < head, entering and leaving share one row, and one more row crosses each stop boundary once.
 """
 
@@ -25,12 +25,12 @@ from ...legs import Indices, Legs, Matrix, Vector
 ABSENT, BEYOND, TAIL, HEAD = range(-32_000, -32_004, -1)  # Roles in a set.
 
 
-class Sets(NamedTuple):
+class RowSets(NamedTuple):
     """Further rows, one for each set of nodes. Set k has the k-th row after the model's.
 
-    A row counts the links within its handle, whose nodes have roles from 0 up, those between the
+    A row counts the arcs within its handle, whose nodes have roles from 0 up, those between the
     handle and the nodes BEYOND it, and those along its teeth. A tooth joins the node with role
-    t > 0 to the one with role -t. A row without a handle counts the links from a TAIL to a HEAD.
+    t > 0 to the one with role -t. A row without a handle counts the arcs from a TAIL to a HEAD.
     A set with an anchor also counts its other sightings that are passed over, so it needs a way
     in if the anchor is picked.
     """
@@ -51,7 +51,7 @@ class Model(NamedTuple):
     directed: bool
     leave_row: Indices  # (n + 2,); placeholder p has row p.
     enter_row: Indices  # (n + 2,)
-    cross_row: Indices  # (n + 2,) for a link from this node to a later stop, or -1.
+    cross_row: Indices  # (n + 2,) for an arc from this node to a later stop, or -1.
     item_row: Indices  # (n,) counts the passed-over sightings of an item, or -1.
     count_row: int  # Counts all passed-over sightings, or -1.
     low: Vector
@@ -111,9 +111,9 @@ def optional_sightings(model: Model) -> np.ndarray:
 
 
 def all_pairs(model: Model) -> tuple[Indices, Indices]:
-    """The tail and head of every link that a route might use."""
+    """The tail and head of every arc that a route might use."""
     n, stop = len(model.first), model.stop
-    # A link may jump a stop only if all of that stop's sightings are optional.
+    # An arc may jump a stop only if all of that stop's sightings are optional.
     required = np.append(np.unique(stop[:n][~optional_sightings(model)]), stop[n])
     furthest = required[np.minimum(required.searchsorted(stop, "right"), len(required) - 1)]
     usable = (stop[:, None] <= stop[: n + 1]) & (stop[: n + 1] <= furthest[:, None])
@@ -136,7 +136,7 @@ def _is_symmetric(legs: Legs, edges: Indices) -> bool:
 
 @inner_kernel
 def counts(role: int, other_role: int) -> bool:
-    """Whether a set's row counts the link between two of its members."""
+    """Whether a set's row counts the arc between two of its members."""
     low, high = min(role, other_role), max(role, other_role)
     if high >= 0:
         return low >= 0 or low == -high or low == BEYOND
@@ -144,7 +144,7 @@ def counts(role: int, other_role: int) -> bool:
 
 
 @kernel
-def column_ones(model: Model, sets: Sets, columns: Indices) -> tuple[Indices, Indices]:
+def column_ones(model: Model, sets: RowSets, columns: Indices) -> tuple[Indices, Indices]:
     """The rows in which each column has a one."""
     members, roles, anchors = sets
     start, ones = np.zeros(len(columns) + 1, np.int64), np.empty(8 * len(columns), np.int64)
@@ -180,8 +180,10 @@ def column_ones(model: Model, sets: Sets, columns: Indices) -> tuple[Indices, In
 
 
 @kernel
-def pair_duals(model: Model, sets: Sets, tails: Indices, heads: Indices, duals: Vector) -> Vector:
-    """The duals of all the rows that a pair's links share."""
+def pair_duals(
+    model: Model, sets: RowSets, tails: Indices, heads: Indices, duals: Vector
+) -> Vector:
+    """The duals of all the rows that a pair's arcs share."""
     members, roles, _ = sets
     shares, base = np.empty(len(tails)), len(model.low)
     for k in range(len(tails)):
@@ -202,7 +204,7 @@ def pair_duals(model: Model, sets: Sets, tails: Indices, heads: Indices, duals: 
 
 @kernel
 def cheapest_of_pairs(model: Model, tails: Indices, heads: Indices, duals: Vector) -> Vector:
-    """The cost of each pair's best link, less its placeholder's dual."""
+    """The cost of each pair's best arc, less its placeholder's dual."""
     first, place, fetch = model.first, model.place, model.fetch
     costs = np.empty(len(tails))
     for k in range(len(tails)):
@@ -217,10 +219,10 @@ def cheapest_of_pairs(model: Model, tails: Indices, heads: Indices, duals: Vecto
 
 
 @kernel
-def best_links(
+def best_arcs(
     model: Model, tails: Indices, heads: Indices, duals: Vector, ceilings: Vector, depth: int
 ) -> tuple[Indices, Vector]:
-    """Up to `depth` cheapest links of each pair below its ceiling, and their distance from it."""
+    """Up to `depth` cheapest arcs of each pair below its ceiling, and their distance from it."""
     first, place, fetch = model.first, model.place, model.fetch
     columns, margins = np.empty((depth * len(tails), 3), np.int64), np.empty(depth * len(tails))
     count, costs = 0, np.empty(place.shape[1])

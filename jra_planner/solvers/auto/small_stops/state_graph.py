@@ -20,7 +20,7 @@ Numbers = NDArray[np.uint32]  # Unsigned, so that numba indexes without a test f
 MOST_IN_PLAY = 20
 
 
-class Moves(NamedTuple):
+class StateGraph(NamedTuple):
     """State s has the moves from `begin[s]` up to `begin[s + 1]`. The last state is the start."""
 
     begin: Numbers
@@ -40,7 +40,7 @@ class Stops(NamedTuple):
 
 
 @kernel
-def survey(stop: Indices, item: Indices) -> Stops:
+def index_stops(stop: Indices, item: Indices) -> Stops:
     n, count = len(stop), stop[-1] + 2
     edges, first, last = np.full(count + 1, n), np.full(n, -1), np.full(n, -1)
     for i in range(n - 1, -1, -1):
@@ -63,16 +63,16 @@ def survey(stop: Indices, item: Indices) -> Stops:
 
 @kernel
 def graph_size(stop: Indices, item: Indices) -> tuple[int, float]:
-    """Its links, and about how many pairs of moves follow each other: the work of one pass."""
-    stops, links, pairs, choices = survey(stop, item), 0, 0.0, 1.0
+    """Its arcs, and about how many pairs of moves follow each other: the work of one pass."""
+    stops, arcs, pairs, choices = index_stops(stop, item), 0, 0.0, 1.0
     for k in range(len(stops.in_play) - 2, -1, -1):
         if stops.in_play[k] > MOST_IN_PLAY:
-            return links, np.inf
+            return arcs, np.inf
         seen, leaving = stops.edges[k + 1] - stops.edges[k], stops.in_play[k] - stops.staying[k]
         choices = seen + choices / (1 << leaving)
         pairs += choices * choices * (1 << stops.in_play[k]) / 4
-        links += seen * (stops.horizon[k] - stops.edges[k])
-    return links, pairs
+        arcs += seen * (stops.horizon[k] - stops.edges[k])
+    return arcs, pairs
 
 
 @inner_kernel
@@ -84,7 +84,7 @@ def bit_of(stops: Stops, k: int, item: int) -> int:
 
 
 @kernel
-def build_moves(stops: Stops, item: Indices) -> Moves:
+def build_state_graph(stops: Stops, item: Indices) -> StateGraph:
     edges, items, in_play, staying, horizon = stops
     n, states, room = len(item), 2, 1
     for k in range(len(in_play) - 1):
@@ -121,4 +121,4 @@ def build_moves(stops: Stops, item: Indices) -> Moves:
                     count += 1
             begin[base + waiting + 1] = count
         base += 1 << in_play[k]
-    return Moves(begin, pick, target, follows)
+    return StateGraph(begin, pick, target, follows)

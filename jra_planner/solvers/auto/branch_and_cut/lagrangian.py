@@ -1,7 +1,7 @@
-"""A quick bound for the link model, and duals from which its linear program can start.
+"""A quick bound for the arc model, and duals from which its linear program can start.
 
 Price the rows of the sightings and boundaries instead of enforcing them. Each placeholder then
-chooses its cheapest link alone, and the cheapest `picks` placeholders are used. That is a lower
+chooses its cheapest arc alone, and the cheapest `picks` placeholders are used. That is a lower
 bound at any prices, and subgradient steps with momentum raise it.
 """
 
@@ -10,19 +10,17 @@ import numpy as np
 from ...compiler.kernel import Interrupted, kernel
 from ...contract import Budget
 from ...legs import Indices, Vector
-from .links import Model
+from .arc_model import Model
 
 _ENTRIES_PER_SECOND = 1.5e8  # Of the cost table, at which the ascent takes a third of the time.
 
 
 @kernel
-def choose_links(
-    model: Model, duals: Vector, costs: Vector, tails: Indices, heads: Indices
-) -> None:
-    """Each placeholder's cheapest link. Only its head's stop is checked, not the stops jumped."""
+def choose_arcs(model: Model, duals: Vector, costs: Vector, tails: Indices, heads: Indices) -> None:
+    """Each placeholder's cheapest arc. Only its head's stop is checked, not the stops jumped."""
     place, fetch, edges = model.place, model.fetch, model.edges
     n, m = place.shape
-    # The two cheapest tails and heads of a stop, so that a link never joins a sighting to itself.
+    # The two cheapest tails and heads of a stop, so that an arc never joins a sighting to itself.
     least, who = np.empty((4, m)), np.zeros((4, m), np.int64)
     later, later_head = np.empty(m), np.full(m, n)
     for p in range(m):
@@ -73,7 +71,7 @@ def evaluate(model: Model, duals: Vector) -> tuple[float, Vector]:
     """The bound at `duals` and its subgradient. Fills in the duals of the rows that are kept."""
     n, m = model.place.shape
     costs, tails, heads = np.empty(m), np.zeros(m, np.int64), np.zeros(m, np.int64)
-    choose_links(model, duals, costs, tails, heads)
+    choose_arcs(model, duals, costs, tails, heads)
     used = np.argpartition(costs, model.picks - 1)[: model.picks]
     tails, heads = tails[used], heads[used]
     openings = model.first - duals[model.enter_row[:n]]
@@ -92,8 +90,8 @@ def evaluate(model: Model, duals: Vector) -> tuple[float, Vector]:
     crossed = model.cross_row[tails[model.stop[tails] != model.stop[heads]]]
     due = np.concatenate([model.leave_row[picked], model.enter_row[picked], crossings])
     due = np.append(due, model.enter_row[n])
-    by_links = [model.leave_row[tails], model.enter_row[heads], crossed[crossed >= 0]]
-    met = np.concatenate([*by_links, model.enter_row[opening : opening + 1]])
+    by_arcs = [model.leave_row[tails], model.enter_row[heads], crossed[crossed >= 0]]
+    met = np.concatenate([*by_arcs, model.enter_row[opening : opening + 1]])
     value = costs[used].sum() + openings[opening] + duals[due].sum()
     duals[:m] = np.minimum(costs, costs[used].max())
     duals[model.leave_row[n + 1]] = openings[opening]

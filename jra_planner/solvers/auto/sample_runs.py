@@ -8,13 +8,13 @@ from ..greedy import nearest_route
 from ..kernels.assignment import Best, assign_rows
 from ..kernels.min_plus import fused_step
 from ..legs import Legs
+from .branch_and_cut.arc_model import all_pairs, build_model
 from .branch_and_cut.incumbent import Incumbent
-from .branch_and_cut.links import all_pairs, build_model
 from .branch_and_cut.population import POOLS, Population
 from .branch_and_cut.tree import branch_and_cut
 from .one_stop import solve_one_stop
+from .small_stops.schedule import solve_small_stops
 from .small_stops.search import new_search, raise_bound, search_orders
-from .small_stops.spells import solve_small_stops
 
 
 def warm_small_stops() -> None:
@@ -37,7 +37,7 @@ def warm_shaking() -> None:
     shaking.try_orders(_example(2), Budget())
 
 
-def warm_routes() -> None:
+def warm_evolution() -> None:
     """The part of `warm_branch_and_cut` that a second process can take off it."""
     legs = _example(16)
     model = build_model(legs)
@@ -61,6 +61,6 @@ def _example(size: int) -> Legs:
 
 # For each compiling process.
 WARMERS = (
-    (warm_small_stops, warm_one_stop, warm_arm, warm_routes),
+    (warm_small_stops, warm_one_stop, warm_arm, warm_evolution),
     (warm_branch_and_cut, warm_shaking),
 )
