@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.problem import Placeholder, Sighting
-from ..solvers.legs import Indices, Legs, Mask, Matrix, Vector
+from ..solvers.legs import Legs, Mask, Matrix, Vector
 
 
 def legs_of(
@@ -22,9 +22,8 @@ def legs_of(
     if is_first_fixed:
         first[1:] = np.inf
     items = _number_keys([item.id for _, item in sightings])
-    return Legs(
-        first, place, fetch, _number_keys([k for k, _ in sightings]), items, int(items.max()) + 1
-    )
+    stops = _number_keys([k for k, _ in sightings])
+    return Legs(first, place, fetch, np.array(stops), np.array(items), max(items) + 1)
 
 
 def allowed_pairs(
@@ -51,6 +50,6 @@ def allowed_pairs(
     return np.ascontiguousarray((by_type & is_open[:, [stops[k] for k, _ in sightings]]).T)
 
 
-def _number_keys(keys: Sequence[object]) -> Indices:
+def _number_keys(keys: Sequence[object]) -> list[int]:
     numbers: dict[object, int] = {}
-    return np.array([numbers.setdefault(key, len(numbers)) for key in keys], np.int64)
+    return [numbers.setdefault(key, len(numbers)) for key in keys]

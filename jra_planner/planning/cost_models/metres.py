@@ -1,9 +1,10 @@
 """The paper's cost: straight lines. It is also the base of any model that prices pairs of poses."""
 
+import functools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -27,12 +28,12 @@ class Metres:
 
     def leg_costs(self, task: Task, budget: Budget) -> tuple[Vector, Matrix, Matrix]:
         """`first`, `place` and `fetch`, as in `Legs`."""
-        from scipy.spatial import distance  # Slow to import, and clients never need it.
-
         points = [item.pose.position for _, item in task.sightings]
-        tray = np.array([entry.pose.position for entry in task.placeholders]).reshape(-1, 3)
-        fetch = distance.cdist([*points, task.goal.position], tray)
-        first = np.array([math.dist(task.start.pose.position, point) for point in points])
+        tray = [entry.pose.position for entry in task.placeholders]
+        xyz = np.fromiter(chain(*points, task.goal.position, *tray), float).reshape(-1, 3)
+        fetch = _load_cdist()(xyz[: len(points) + 1], xyz[len(points) + 1 :])
+        start = task.start.pose.position
+        first = np.array([math.dist(start, point) for point in points])
         return first, fetch[:-1].copy(), fetch
 
     def price(self, task: Task, budget: Budget) -> Pricing:
@@ -81,3 +82,10 @@ class _ExactPricing:
         if result.route is None or total >= charged.cost(first.route):
             return first
         return first._replace(route=result.route, cost=legs.cost(result.route))
+
+
+@functools.cache
+def _load_cdist() -> Callable[[Matrix, Matrix], Matrix]:
+    from scipy.spatial.distance import cdist  # Slow to import, and clients never need it.
+
+    return cdist

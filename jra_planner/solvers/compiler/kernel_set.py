@@ -40,6 +40,12 @@ class KernelSet:
         atexit.register(self._close)
         os.register_at_fork(after_in_child=self._reset)  # It has neither thread nor children.
 
+    def _reset(self) -> None:
+        self._thread: threading.Thread | None = None
+        self._has_begun = self._is_closing = False
+        self._lock = threading.Lock()
+        self._compilers: list[subprocess.Popen[bytes]] = []
+
     def start(self, tell: Tell = _log.info, warn: Tell = _log.warning) -> bool:
         """Load the kernels, or begin to compile them. Return whether they are compiled by now."""
         with self._lock:
@@ -68,12 +74,6 @@ class KernelSet:
         finally:
             should_interrupt.reset(token)
         return work(budget) if self.is_compiled.is_set() and not budget.spent() else result
-
-    def _reset(self) -> None:
-        self._thread: threading.Thread | None = None
-        self._has_begun = self._is_closing = False
-        self._lock = threading.Lock()
-        self._compilers: list[subprocess.Popen[bytes]] = []
 
     def _close(self) -> None:
         """Python must not exit while a thread is within LLVM."""
