@@ -17,7 +17,8 @@ LAYERS = [
     {"motion"},
     {"planning", "costs"},
     {"mission", "execution"},
-    {"config", "formats", "plots"},  # To the side: only ros/ and cli/ use them.
+    {"config", "formats", "plots"},  # To the side: nothing above this line uses them.
+    {"reading"},
     {"ros"},
     {"cli"},
     {"__main__"},

@@ -39,7 +39,8 @@ assert not loading.is_compiled.is_set() and not loading.is_compiling()
 print(json.dumps([at_once, line(10.0)]))
 """
 BREAKAGES = {
-    "import": "import numba.core.caching as c; del c.NullCache",
+    # Numba first loads its own users of the name, which a real renaming would have changed too.
+    "import": "import numba; numba.njit(lambda: 0)(); del numba.core.caching.NullCache",
     "save": "import numba.core.compiler as c; del c.CompileResult._reduce",
     "load": "import numba.core.compiler as c; del c.CompileResult._rebuild",
 }
