@@ -68,12 +68,7 @@ def simulate(
         path.append(Waypoint(tray[step.placeholder], step.place_joints))
     total = pick_model(cost, arm).cost_of([*path, Waypoint(problem.goal)])
     driven = replace(
-        plan,
-        name=problem.name,
-        cost=total,
-        solve_time=seconds,
-        steps=steps,
-        revision=0,
+        plan, name=problem.name, cost=total, solve_time=seconds, steps=steps, revision=0
     )
     if plan.left_behind:
         reason = "earlier stops took placeholders that later items needed"

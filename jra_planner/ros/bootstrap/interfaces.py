@@ -83,15 +83,7 @@ def _build_once(source: Path, prefix: Path) -> None:
             *(["-GNinja"] if shutil.which("ninja", path=path) else []),
             *(wheels.cmake_arguments(build) if wheels.in_use() else []),
         ]
-        compile_all = [
-            "cmake",
-            "--build",
-            "out",
-            "--target",
-            "install",
-            "-j",
-            str(os.cpu_count()),
-        ]
+        compile_all = ["cmake", "--build", "out", "--target", "install", "-j", str(os.cpu_count())]
         with open(prefix / "build.log", "w") as log:
             for command in (configure, compile_all):
                 environment = {**os.environ, "PATH": path}
