@@ -5,10 +5,10 @@ import json
 from pathlib import Path
 
 from jra_planner.config.declarations import Parameter
-from jra_planner.config.parameters import ARM, PLANNING, TRAY
+from jra_planner.config.parameters import ARM, LIVE, SETUP, TRAY
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "parameters.md"
-GROUPS = {"Planning": PLANNING, "Tray": TRAY, "Arm": ARM}
+GROUPS = {"Planning": LIVE | SETUP, "Tray": TRAY, "Arm": ARM}
 OPENING = """# Parameters
 
 <!-- Made from jra_planner/config/parameters.py by scripts/write_parameters.py. -->
@@ -39,7 +39,7 @@ def page() -> str:
 
 def _row(name: str, entry: Parameter) -> str:
     default = "unset" if entry.default in (None, "") else f"`{json.dumps(entry.default)}`"
-    live = " (live)" if entry.changeable else ""
+    live = " (live)" if name in LIVE else ""
     return f"| `{name}`{live} | {entry.type.label} | {default} | {entry.meaning} |"
 
 

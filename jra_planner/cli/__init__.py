@@ -23,29 +23,21 @@ def main(arguments: list[str] | None = None) -> int:
     for module in (demo, solve, plot, benchmark, bags, node, status):
         module.add_commands(commands)
     # What follows --ros-args is for ROS.
-    ours = (
-        arguments.index("--ros-args")
-        if arguments[:1] == ["node"] and "--ros-args" in arguments
-        else None
-    )
-    options = parser.parse_args(
-        with_start_joined(arguments[:ours]),
-        argparse.Namespace(ros_arguments=arguments[ours:] if ours else []),
-    )
+    has_ros_arguments = arguments[:1] == ["node"] and "--ros-args" in arguments
+    end = arguments.index("--ros-args") if has_ros_arguments else len(arguments)
+    options = parser.parse_args(with_start_joined(arguments[:end]))
+    options.ros_arguments = arguments[end:]
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         exit_status: int = options.run(options)
         sys.stdout.flush()
-    except PlannerError as error:
-        tell(f"jra-planner: {error}")
-        return 2
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:  # As with `| head`. Python would complain again as it exits.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
-    except OSError as error:
+    except (PlannerError, OSError) as error:
         tell(f"jra-planner: {error}")
         return 2
     return exit_status

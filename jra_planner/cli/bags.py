@@ -8,7 +8,7 @@ from ..config.files import full_name
 from ..formats.bags.bags import TOPIC, read_stops, write_bag
 from ..model import fields
 from ..ros.bootstrap.interfaces import ensure
-from .options import add_command, add_file, configuration_of, not_negative, problems_of, tell
+from .options import add_command, add_file, configuration_of, parse_not_negative, problems_of, tell
 
 
 def add_commands(commands: Any) -> None:
@@ -22,9 +22,11 @@ def add_commands(commands: Any) -> None:
     parser = add_command(commands, "replay", play, "play a bag's stops to a running node")
     parser.add_argument("bag", type=Path, metavar="BAG")
     parser.add_argument("--node", help="such as /robot1/jra_planner (default: as recorded)")
-    parser.add_argument("--rate", type=not_negative, default=1.0, help="speed-up; 0 for no pauses")
     parser.add_argument(
-        "--timeout", type=not_negative, default=10.0, help="seconds to wait for the node"
+        "--rate", type=parse_not_negative, default=1.0, help="speed-up; 0 for no pauses"
+    )
+    parser.add_argument(
+        "--timeout", type=parse_not_negative, default=10.0, help="seconds to wait for the node"
     )
 
 

@@ -19,7 +19,7 @@ from .options import (
     add_file,
     add_time_limit,
     configuration_of,
-    prepare,
+    load_solvers,
     problems_of,
     tell,
 )
@@ -48,7 +48,7 @@ def run(options: argparse.Namespace) -> int:
     heading, limit = COST_HEADINGS[config.model.unit], config.time_limit
     if options.csv and options.csv.resolve() == options.file.resolve():
         raise InputError(f"--csv would overwrite the problems in {options.file}")
-    solvers = [*dict.fromkeys([*available(options.solvers), "greedy"])]
+    solvers = [*dict.fromkeys([*installed_solvers(options.solvers), "greedy"])]
     # Opened first, so that a bad path does not cost a long run.
     with (
         open(options.csv, "w", newline="", encoding="utf-8")
@@ -79,13 +79,13 @@ def run(options: argparse.Namespace) -> int:
     return int(any(plan.status == "infeasible" for found in plans for plan in found.values()))
 
 
-def available(choice: str | None) -> list[str]:
+def installed_solvers(choice: str | None) -> list[str]:
     solvers = []
     for name in [name.strip() for name in choice.split(",")] if choice else DEFAULT_SOLVERS:
         try:
             if name == "auto":
                 loading.finish(tell)
-            prepare(name)
+            load_solvers(name)
             solvers.append(name)
         except SolverUnavailableError as error:
             if choice:

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
     from ..ros.client.client import PlannerClient
 
 NUDGE = 0.005  # Metres that a failed pick moves its item.
-ROW = "{:<10} {:>5} {:>12} {:>8} {:>10} {:>10} {:>10}"
+HEAD = "sample     stops distance [m]   status solve [ms] greedy [m] greedy [%]"
+ROW = "{:<10} {:>5.2g} {:>12.6f} {status:>8} {:>10.2f} {:>10.4f} {:>+10.1f}"
 
 
 def add_commands(commands: Any) -> None:
@@ -48,11 +49,9 @@ def run(options: argparse.Namespace) -> int:
     problems = read_problems(SAMPLES)
     tell("Starting the node.")
     with NodeProcess() as node:
-        return (
-            walk_mission(node.name, problems[0])
-            if options.live
-            else show_table(node.name, problems)
-        )
+        if options.live:
+            return walk_mission(node.name, problems[0])
+        return show_table(node.name, problems)
 
 
 def walk_mission(planner: str, problem: Problem) -> int:
@@ -74,11 +73,8 @@ def walk_mission(planner: str, problem: Problem) -> int:
             if index == len(problem.stops) // 2:
                 unload(client)
             serve_stop(client, index, items, mishaps)
-        print(
-            "Left behind:",
-            ", ".join(f"{e.item_id} ({e.reason})" for e in client.get_plan().left_behind)
-            or "nothing",
-        )
+        left = [f"{entry.item_id} ({entry.reason})" for entry in client.get_plan().left_behind]
+        print("Left behind:", ", ".join(left) or "nothing")
     return 0
 
 
@@ -115,42 +111,17 @@ def show_table(planner: str, problems: Sequence[Problem]) -> int:
 
     source = "replayed from a bag" if bags.available() else "sent without a bag (no rosbags)"
     print(f"{len(problems)} synthetic samples of the paper's shape, {source}")
-    print(
-        ROW.format(
-            "sample", "stops", "distance [m]", "status", "solve [ms]", "greedy [m]", "greedy [%]"
-        )
-    )
+    print(HEAD)
     rows, proven = [], 0
     for problem, plan in zip(problems, replayed_plans(planner, problems), strict=True):
         greedy = solve(problem, "greedy").cost or 0.0
-        rows.append(
-            (
-                len(problem.stops),
-                plan.cost,
-                1000 * plan.solve_time,
-                greedy,
-                100 * (greedy / plan.cost - 1),
-            )
-        )
+        excess = 100 * (greedy / plan.cost - 1)
+        rows.append((len(problem.stops), plan.cost, 1000 * plan.solve_time, greedy, excess))
         proven += plan.status == plan.OPTIMAL
-        print_row(plan.mission_id, status_name(plan), *rows[-1])
-    print_row("mean", "", *map(mean, zip(*rows, strict=True)))
+        print(ROW.format(plan.mission_id, *rows[-1], status=status_name(plan)), flush=True)
+    print(ROW.format("mean", *map(mean, zip(*rows, strict=True)), status=""))
     print(f"{proven} of {len(rows)} plans are proven optimal.")
     return 0
-
-
-def print_row(
-    name: str, status: str, stops: float, cost: float, time: float, greedy: float, excess: float
-) -> None:
-    cells = (
-        f"{stops:.2g}",
-        f"{cost:.6f}",
-        status,
-        f"{time:.2f}",
-        f"{greedy:.4f}",
-        f"{excess:+.1f}",
-    )
-    print(ROW.format(name, *cells), flush=True)
 
 
 def stops_to_send(problems: Sequence[Problem]) -> list[Any]:

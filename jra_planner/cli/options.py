@@ -52,14 +52,10 @@ def add_file(
         metavar="CONFIG",
         help="take only the tray from this config file, for files that hold only items",
     )
-    parser.add_argument(
-        "--node",
-        metavar="NAME",
-        help=f"{node}, such as /robot1/jra_planner",
-    )
+    parser.add_argument("--node", metavar="NAME", help=f"{node}, such as /robot1/jra_planner")
     parser.add_argument(
         "--start",
-        type=position,
+        type=parse_position,
         metavar="X,Y[,Z]",
         help="for such files, instead of the config's start",
     )
@@ -95,9 +91,9 @@ def problems_of(options: argparse.Namespace, config: Configuration) -> list[Prob
             "arm": file.given.get("arm.tip"),
         }
         left_out = " and ".join(name for name, is_set in beyond_tray.items() if is_set)
-        if left_out and not config.path:
+        if left_out and not options.config:
             tell(f"{options.tray}: --tray leaves the {left_out} out. --config takes all of it.")
-    elif config.path:
+    elif options.config:
         context.tray, context.frame = config.tray, config.base_frame
     if options.start and config.arm:
         tell("--start is left out: an arm starts and ends at arm.home.")
@@ -108,7 +104,7 @@ def problems_of(options: argparse.Namespace, config: Configuration) -> list[Prob
     return read_piped(sys.stdin.buffer, context)
 
 
-def named(problems: list[Problem], name: str | None) -> list[Problem]:
+def problems_named(problems: list[Problem], name: str | None) -> list[Problem]:
     """Those that --name chooses."""
     chosen = [problem for problem in problems if name in (None, problem.name)]
     if not chosen:
@@ -123,7 +119,7 @@ class _DefaultTrayContext(Context):
         """Nobody asked for another tray, so there is nothing to warn of."""
 
 
-def position(text: str) -> Pose:
+def parse_position(text: str) -> Pose:
     try:
         return Pose(tuple(map(float, text.split(","))))
     except ValueError:
@@ -152,11 +148,11 @@ def add_solver(parser: argparse.ArgumentParser) -> None:
 
 def add_time_limit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "--time-limit", type=not_negative, metavar="T", help="seconds for each solve"
+        "--time-limit", type=parse_not_negative, metavar="T", help="seconds for each solve"
     )
 
 
-def not_negative(text: str) -> float:
+def parse_not_negative(text: str) -> float:
     if not 0 <= (value := float(text)) < math.inf:
         raise argparse.ArgumentTypeError(f"expected a number from 0 up, got {text}")
     return value
@@ -166,7 +162,7 @@ def tell(message: str) -> None:
     print(fields.printable(message), file=sys.stderr, flush=True)
 
 
-def prepare(*solvers: str) -> None:
+def load_solvers(*solvers: str) -> None:
     """Load the solvers now, so that neither solve times nor time limits include that."""
     for name in solvers:
         load_fully(name)

@@ -12,8 +12,8 @@ from .options import (
     add_file,
     add_solver,
     configuration_of,
-    named,
-    prepare,
+    load_solvers,
+    problems_named,
     problems_of,
     tell,
 )
@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
     if kind not in ("gif", *FigureCanvasBase.get_supported_filetypes()):
         raise InputError(f"{output}: name a .png, .svg, .pdf or .gif file")
     config = configuration_of(options)
-    problems = named(problems_of(options, config), options.name)
+    problems = problems_named(problems_of(options, config), options.name)
     return (animate if kind == "gif" else draw)(problems, config, output)
 
 
@@ -53,7 +53,7 @@ def draw(problems: list[Problem], config: Configuration, output: Path) -> int:
     if len(problems) > MAX_PANELS:
         tell(f"Drawing the first {MAX_PANELS} of {len(problems)} problems; --name chooses one.")
     problems = problems[:MAX_PANELS]
-    prepare(config.solver)
+    load_solvers(config.solver)
     solved = [(problem, solve_visibly(problem, config)) for problem in problems]
     plot_routes(solved, config.arm).savefig(output, dpi=110)
     tell(f"Wrote {output}.")
@@ -70,7 +70,7 @@ def animate(problems: list[Problem], config: Configuration, output: Path) -> int
         )
     if len(problems) > 1:
         tell(f"Animating the first of {len(problems)} problems; --name chooses one.")
-    prepare(config.solver)
+    load_solvers(config.solver)
     plan = solve_visibly(problems[0], config)
     if plan.cost is None:
         tell(f"There is no plan to animate: {plan.reason}")

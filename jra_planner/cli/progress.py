@@ -16,11 +16,9 @@ class SolveProgress:
     def __call__(self, cost: float, bound: float) -> None:
         if (now := time.monotonic()) >= self._due:
             self._due, self._shown = now + 0.1, True
-            best = (
-                f"cost {cost:.6g}, gap {1 - bound / cost:.3%}"
-                if 0 < cost < math.inf
-                else "no plan yet"
-            )
+            best = "no plan yet"
+            if 0 < cost < math.inf:
+                best = f"cost {cost:.6g}, gap {1 - bound / cost:.3%}"
             line = f"{self._name[:24]}: {now - self._began:.0f} s, bound {bound:.6g}, {best}"
             print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
 

@@ -20,8 +20,8 @@ from .options import (
     add_file,
     add_solver,
     configuration_of,
-    named,
-    prepare,
+    load_solvers,
+    problems_named,
     problems_of,
     tell_if_uncompiled,
 )
@@ -31,7 +31,7 @@ from .progress import SolveProgress
 def add_commands(commands: Any) -> None:
     whole = add_command(commands, "solve", run, "plan each problem in a file")
     live = add_command(
-        commands, "simulate", run_live, "drive each problem, learning its stops on arrival"
+        commands, "simulate", run_simulate, "drive each problem, learning its stops on arrival"
     )
     for parser in (whole, live):
         add_file(parser)
@@ -43,10 +43,10 @@ def add_commands(commands: Any) -> None:
     live.add_argument("--no-look-ahead", action="store_true", help="plan each stop alone")
 
 
-def run_live(options: argparse.Namespace) -> int:
+def run_simulate(options: argparse.Namespace) -> int:
     config = configuration_of(options)
-    problems = named(problems_of(options, config), options.name)
-    prepare(config.solver, "auto")
+    problems = problems_named(problems_of(options, config), options.name)
+    load_solvers(config.solver, "auto")
     looks_ahead = not options.no_look_ahead and config.given.get("expected_items") != 0
     status = 0
     for problem in problems:
@@ -61,8 +61,8 @@ def run_live(options: argparse.Namespace) -> int:
 
 def run(options: argparse.Namespace) -> int:
     config = configuration_of(options)
-    problems = named(problems_of(options, config), options.name)
-    prepare(config.solver)
+    problems = problems_named(problems_of(options, config), options.name)
+    load_solvers(config.solver)
     status = 0
     with catching_interrupt() as interrupted:
         for problem in problems:

@@ -8,7 +8,7 @@ from typing import Any
 
 from ..errors import RosError
 from ..ros.bootstrap.interfaces import ensure
-from .options import add_command, not_negative
+from .options import add_command, parse_not_negative
 
 PERIOD = 0.25  # Seconds between looks, with --watch.
 CLEAR_SCREEN = "\x1b[H\x1b[J"
@@ -21,7 +21,7 @@ def add_commands(commands: Any) -> None:
     )
     parser.add_argument("--watch", action="store_true", help="print each change, until Ctrl-C")
     parser.add_argument(
-        "--timeout", type=not_negative, default=5.0, help="seconds to wait for the node"
+        "--timeout", type=parse_not_negative, default=5.0, help="seconds to wait for the node"
     )
 
 

@@ -1,7 +1,6 @@
 """What to plan with, from the parameters that a node or a config file was given."""
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from ..errors import InputError
 from ..formats.context import Context
 from ..mission.settings import Settings
 from ..mission.state import State, new_state
+from ..model.fields import prefixed
 from ..model.tray import Tray
 from ..planning.cost_model import CostModel
 from ..planning.cost_models import pick_model
@@ -46,20 +46,20 @@ class Configuration:
     ) -> None:
         self.given, self._warn = dict(given), warn
         self.folder = folder  # Where the arm's relative paths start.
-        self.path: Path | None = None  # The file that errors name.
+        self._source = ""  # What errors begin with.
         self.flags: dict[str, Any] = {}  # A command's. They win, and are taken as they are.
         self.on_fallback: Callable[[str], None] | None = None  # As in `Settings`.
 
     @classmethod
     def from_file(cls, path: Path, context: Context, node: str | None = None) -> "Configuration":
         config = cls({}, context.warn, path.parent)
-        config.path = path
-        with config._naming_file():
+        config._source = f"{path}: "
+        with prefixed(config._source):
             config.given = read_parameters(path, context, node)
         return config
 
     def __getitem__(self, name: str) -> Any:
-        with self._naming_file():
+        with prefixed(self._source):
             return self.flags[name] if name in self.flags else PARAMETERS.read(name, self.given)
 
     def check(self) -> None:
@@ -82,7 +82,7 @@ class Configuration:
 
     @cached_property
     def tray(self) -> Tray:
-        with self._naming_file():
+        with prefixed(self._source):
             tray = read_tray(self.given)
         for warning in unit_warnings(self.given):
             self._warn(warning)
@@ -91,7 +91,7 @@ class Configuration:
     @cached_property
     def cost(self) -> CostFunction | None:
         name = self["cost_function"]
-        with self._naming_file():
+        with prefixed(self._source):
             return load_cost_function(name)
 
     @cached_property
@@ -112,7 +112,7 @@ class Configuration:
     def new_arm(self) -> Arm | None:
         """The arm, with no posture found yet."""
         frame, description = self.base_frame, self["robot_description"]
-        with self._naming_file():
+        with prefixed(self._source):
             arm = read_arm(self.given, frame, description, self.folder)
             if arm and self.given.get("cost_function"):
                 raise InputError(
@@ -125,12 +125,3 @@ class Configuration:
         """A mission on the configured tray."""
         tray = self.tray
         return new_state(tray.placeholders, tray.start, tray.goal, mission_id, self.expected_items)
-
-    @contextmanager
-    def _naming_file(self) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            if self.path is None:
-                raise
-            raise type(error)(f"{self.path}: {error}") from None

@@ -18,7 +18,6 @@ class Parameter(NamedTuple):
     type: Type
     default: Any  # None: it may be unset.
     meaning: str  # Markdown.
-    changeable: bool = False  # While the node runs.
 
 
 class Table(dict[str, Parameter]):

@@ -8,64 +8,53 @@ from ..solvers import SOLVERS
 from . import types
 from .declarations import Parameter, Table
 
-PLANNING = {
+LIVE = {  # They can be changed while the node runs.
     "solver": Parameter(
         types.one_of("solver", SOLVERS),
         "auto",
         "The [solver](usage.md#solvers). If it is missing or refuses, the node logs why and uses "
         "`auto`.",
-        changeable=True,
     ),
     "time_limit": Parameter(
         types.LIMIT,
         5.0,
         "Seconds for one solve, after which the best plan so far is used. 0: no limit. Commands "
         "and `read_config` have no limit unless the file sets one.",
-        changeable=True,
     ),
     "unreported_steps": Parameter(
         types.one_of("unreported_steps", UNREPORTED_STEPS),
         "placed",
         "What such steps count as when their stop closes. `placed` means presumed so.",
-        changeable=True,
     ),
     "expected_items": Parameter(
         types.COUNT,
         0,
         "Items in a mission, for look-ahead, from the next mission on. 0: not known.",
-        changeable=True,
     ),
     "match_distance": Parameter(
         types.AMOUNT,
         MATCH_DISTANCE,
         "Metres that an item without an id may move between scans and stay the same item.",
-        changeable=True,
     ),
     "detections.max_age": Parameter(
-        types.AMOUNT,
-        0.0,
-        "Seconds after which detections are too old to capture. 0: any age.",
-        changeable=True,
+        types.AMOUNT, 0.0, "Seconds after which detections are too old to capture. 0: any age."
     ),
     "detections.min_score": Parameter(
         types.AMOUNT,
         0.0,
         "On `~/detections_3d`, a detection whose best score is lower is left out.",
-        changeable=True,
     ),
     "detections.tracked": Parameter(
         types.FLAG,
         False,
         "Take the ids on `~/detections_3d` as the items' ids. Set it only for a tracker: "
         "detectors number each frame anew.",
-        changeable=True,
     ),
     "transform_timeout": Parameter(
-        types.seconds_up_to(10),
-        0.5,
-        "Seconds to wait for tf2's transform into `base_frame`.",
-        changeable=True,
+        types.seconds_up_to(10), 0.5, "Seconds to wait for tf2's transform into `base_frame`."
     ),
+}
+SETUP = {
     "base_frame": Parameter(
         types.TEXT,
         "base_link",
@@ -169,7 +158,7 @@ ARM = {
     "arm.obstacles.<name>.size": Parameter(types.NUMBERS, None, "Its lengths along x, y and z."),
     "arm.obstacles.<name>.rpy": Parameter(types.NUMBERS, None, "Its roll, pitch and yaw."),
 }
-PARAMETERS = Table(PLANNING | TRAY | ARM)
+PARAMETERS = Table(LIVE | SETUP | TRAY | ARM)
 
 
 def check_spelling(names: Iterable[str], most: int = 20) -> list[str]:

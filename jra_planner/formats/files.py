@@ -14,7 +14,7 @@ from .bags import recordings
 from .bags.files import is_bag
 from .context import Context
 from .csv import headers, tables
-from .documents import documents, echoes
+from .documents import documents, topic_echo
 from .pickles import datasets
 from .text import decode, read_bytes, read_stream
 
@@ -62,18 +62,18 @@ def _read(content: bytes, context: Context) -> list[Problem]:
     text = decode(content, context)
     if not documents.opens_with_json_comment(text) and (header := headers.find_header(text)):
         return tables.read_table(text, header, context)
-    found = list(documents.read_documents(echoes.without_notices(text, context.warn)))
-    if stops := echoes.stops_in([data for _, data in found], context.warn):
-        return recordings.read_missions([("", stop) for stop in stops], echoes.read_stop, context)
+    found = list(documents.read_documents(topic_echo.without_notices(text, context.warn)))
+    if stops := topic_echo.stops_in([data for _, data in found], context.warn):
+        return recordings.read_missions(
+            [("", stop) for stop in stops], topic_echo.read_stop, context
+        )
     first = found[0][1] if found else None
     if isinstance(first, dict) and "stop" in first and "start" not in first:
         raise InputError("these are the rows of a table, not problems. Save the table as CSV.")
     problems = []
     for place, data in found:
-        try:
+        with fields.prefixed(place):
             problems.append(context.counted(Problem.from_dict(data)))
-        except InputError as error:
-            raise type(error)(f"{place}{error}") from None
     if problems:
         context.note_own_tray()
     return problems

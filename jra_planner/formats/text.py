@@ -65,13 +65,8 @@ def decode(content: bytes, context: Context) -> str:
         raise InputError("this is neither text, a pickle nor a bag")
     text = unicodedata.normalize("NFC", text)  # macOS saves an accent apart from its letter.
     # Joined files keep their marks, and DOS ends a file with Ctrl-Z.
-    return (
-        text.replace("\ufeff", "")
-        .rstrip("\0\x1a")
-        .replace("\r\r\n", "\n")
-        .replace("\r\n", "\n")
-        .replace("\r", "\n")
-    )
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def _unicode_form(content: bytes) -> str | None:

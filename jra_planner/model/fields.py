@@ -3,7 +3,8 @@
 import difflib
 import re
 import reprlib
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any, TypeVar
 
@@ -16,7 +17,7 @@ T = TypeVar("T")
 
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")  # And halves of broken Unicode.
 _ONCE_ALLOWED = re.compile("[^\x00-\x1f\ud800-\udfff]*")
-_NUMERAL = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
+NUMERAL = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 _admitted: set[str] = set()
 # A name that ends so means something else than the name without it.
@@ -52,6 +53,15 @@ def at(place: str, read: Callable[..., T], *arguments: Any) -> T:
         return read(*arguments)
     except InputError as error:
         raise located(place, error) from None
+
+
+@contextmanager
+def prefixed(prefix: str) -> Iterator[None]:
+    """Put a file's name or a line's number in front of any complaint."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{prefix}{error}") from None
 
 
 def each(value: Any, read: Callable[[Any], T]) -> tuple[T, ...]:
@@ -174,7 +184,7 @@ def unquoted(value: Any) -> Any:
             f"{shown(value)} could be a decimal or a whole number with a thousands separator. "
             "Write decimals with '.', and no separators."
         )
-    return float(numeral.replace(",", ".")) if _NUMERAL.fullmatch(numeral) else value
+    return float(numeral.replace(",", ".")) if NUMERAL.fullmatch(numeral) else value
 
 
 def with_numbers(data: dict[str, Any], *keys: str) -> dict[str, Any]:

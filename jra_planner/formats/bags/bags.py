@@ -94,22 +94,15 @@ def _make(kind: str, *values: Any, **named: Any) -> Any:
 
 def _pose(pose: Pose) -> Any:
     position = _make("geometry_msgs/Point", *pose.position)
-    return _make(
-        "geometry_msgs/Pose", position, _make("geometry_msgs/Quaternion", *pose.orientation)
-    )
+    orientation = _make("geometry_msgs/Quaternion", *pose.orientation)
+    return _make("geometry_msgs/Pose", position, orientation)
 
 
 def _setup(problem: Problem, live: bool) -> Any:
-    tray = [
-        _make(
-            "jra_planner/Placeholder",
-            p.id,
-            _pose(p.pose),
-            list(p.accepts),
-            np.array(p.stops, np.int32),
-        )
-        for p in problem.placeholders
-    ]
+    tray = []
+    for p in problem.placeholders:
+        rules = list(p.accepts), np.array(p.stops, np.int32)
+        tray.append(_make("jra_planner/Placeholder", p.id, _pose(p.pose), *rules))
     ends = _pose(problem.start), _pose(problem.goal)
     return _make("jra_planner/Setup", tray, *ends, problem.item_count if live else 0)
 

@@ -62,23 +62,23 @@ class Column(NamedTuple):
 Layout = dict[str, Column]  # By role.
 
 
-def squashed(name: str) -> str:
+def normalise_name(name: str) -> str:
     name = _INCH_MARK.sub(r"\1in", name[: limits.TEXT])
     return _SEPARATORS.sub("", unicodedata.normalize("NFKC", name).casefold())
 
 
-def per_metre(unit: str) -> float | None:
-    return _size(squashed(unit), _LENGTHS)
+def units_per_metre(unit: str) -> float | None:
+    return _size(normalise_name(unit), _LENGTHS)
 
 
-def parse(place: int, name: str) -> Column:
-    return Column(place, name, *meaning(name[: limits.TEXT]))
+def parse_column(place: int, name: str) -> Column:
+    return Column(place, name, *role_unit_and_stem(name[: limits.TEXT]))
 
 
 @functools.lru_cache(maxsize=4096)
-def meaning(name: str) -> tuple[str, float | None, str]:
+def role_unit_and_stem(name: str) -> tuple[str, float | None, str]:
     """A column's role, unit and stem."""
-    key = squashed(name)
+    key = normalise_name(name)
     if key in AUTHORS[:2]:
         return key, None, ""
     for role, pattern in _WORDS.items():
@@ -96,16 +96,16 @@ def meaning(name: str) -> tuple[str, float | None, str]:
     return "", None, ""
 
 
-def is_whole(columns: Sequence[Column]) -> bool:
-    return {column.role for column in columns} >= {"stop", "x", "y"} or is_authors(columns)
+def has_required_columns(columns: Sequence[Column]) -> bool:
+    return {column.role for column in columns} >= {"stop", "x", "y"} or is_paper_benchmark(columns)
 
 
-def is_authors(columns: Sequence[Column]) -> bool:
+def is_paper_benchmark(columns: Sequence[Column]) -> bool:
     roles = {column.stem + column.role for column in columns}
     return "stop" not in roles and len(roles.intersection(AUTHORS)) >= 3
 
 
-def authors_layout(columns: Sequence[Column]) -> Layout:
+def paper_benchmark_layout(columns: Sequence[Column]) -> Layout:
     layout = _by_role(c._replace(role=c.stem + c.role) for c in columns if _is_of_authors(c))
     _require(AUTHORS, layout, columns)
     _check_units(layout, AUTHORS[2:], "pX_mm")
@@ -117,7 +117,7 @@ def items_layout(columns: Sequence[Column], warn: Callable[[str], object]) -> La
     layout |= _position(columns)
     _require(("stop", "x", "y"), layout, columns)
     for column in columns:
-        role = None if column.role else fields.misspelt(squashed(column.name), ["type"])
+        role = None if column.role else fields.misspelt(normalise_name(column.name), ["type"])
         if role and role not in layout:
             raise InputError(f"unknown column {fields.shown(column.name)}. Did you mean '{role}'?")
     x = layout["x"]
@@ -157,7 +157,7 @@ def _by_role(columns: Iterable[Column]) -> Layout:
     """Of two columns for one value, the one that is named most plainly."""
 
     def rank(column: Column) -> tuple[bool, bool]:
-        return squashed(column.name) != column.role, column.per_unit not in (None, 1.0)
+        return normalise_name(column.name) != column.role, column.per_unit not in (None, 1.0)
 
     layout: Layout = {}
     for column in sorted(columns, key=rank):
@@ -221,7 +221,7 @@ def _require(roles: Sequence[str], layout: Layout, columns: Sequence[Column]) ->
                 "If there is only one stop, add it with 0 in every row."
             )
         for name in strangers:
-            if fields.misspelt(squashed(name), [role]):
+            if fields.misspelt(normalise_name(name), [role]):
                 advice = f"Did you mean it by {fields.shown(name)}?"
             elif role in ("x", "y") and re.match(rf"{role}(\b|_)", name, re.I):
                 advice = _about_qualified(name, role)
@@ -231,7 +231,7 @@ def _require(roles: Sequence[str], layout: Layout, columns: Sequence[Column]) ->
 def _about_qualified(name: str, role: str) -> str:
     """Advice on a name such as x_px or x_base_mm."""
     unit = re.findall(r"[^\W_]+", name[: limits.TEXT])[-1]
-    if per_metre(unit):
+    if units_per_metre(unit):
         return f"If {fields.shown(name)} is the items' {role}, name it {role}_{unit}."
     return (
         f"{fields.shown(name)} is in no unit that we know. If it is the items' {role}, give it in "

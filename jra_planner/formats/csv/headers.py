@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .columns import ANGLES, Column, is_whole, parse, squashed
+from .columns import ANGLES, Column, has_required_columns, normalise_name, parse_column
 from .numerals import is_number
 
 _SEARCHED = 100_000  # Characters in which the header must lie.
@@ -26,8 +26,8 @@ class Header(NamedTuple):
     more_lines: int = 0  # Of wrapped cells, or a row of units.
 
     @property
-    def is_whole(self) -> bool:
-        return is_whole(self.columns)
+    def has_required_columns(self) -> bool:
+        return has_required_columns(self.columns)
 
     def fits(self, line: str) -> bool:
         """Whether the line could be one of its rows."""
@@ -50,9 +50,9 @@ def find_header(text: str) -> Header | None:
         if number <= _WRAPPED and not is_comment and (header := _wrapped(number, lines)):
             return header
         if _MAY_NAME_COLUMNS.search(line) and (header := _as_header(number, line)):
-            if header.is_whole and not is_comment and header.delimiter != " ":
+            if header.has_required_columns and not is_comment and header.delimiter != " ":
                 return header
-            unsure = header if header.is_whole else unsure
+            unsure = header if header.has_required_columns else unsure
             faulty = faulty or (None if is_comment else header)
     return faulty or (None if _YAML_KEY.search(text, 0, _SEARCHED) else unsure)
 
@@ -66,8 +66,8 @@ def with_units(header: Header, text: str) -> Header:
         return header
     columns = list(header.columns)
     for column, unit in zip(header.columns, cells, strict=False):
-        if column.role in ("x", "y", "z", *ANGLES) and squashed(unit) not in ("", "-"):
-            size = parse(0, f"{column.role} ({unit})").per_unit
+        if column.role in ("x", "y", "z", *ANGLES) and normalise_name(unit) not in ("", "-"):
+            size = parse_column(0, f"{column.role} ({unit})").per_unit
             if size is None or column.per_unit not in (None, size):
                 return header
             columns[column.place] = column._replace(per_unit=size)
@@ -84,7 +84,7 @@ def _wrapped(number: int, lines: Sequence[str]) -> Header | None:
         record += f" {line}"
         if not record.count('"') % 2:
             header = _as_header(number, record)
-            if header and header.is_whole and not any(map(header.fits, below[:more])):
+            if header and header.has_required_columns and not any(map(header.fits, below[:more])):
                 return header._replace(more_lines=more)
             break
     return None
@@ -94,11 +94,11 @@ def _as_header(number: int, line: str) -> Header | None:
     near = None
     for delimiter in filter(line.__contains__, ",;\t| "):
         names = cells_of(_as_words(line) if delimiter == " " else line, delimiter)
-        columns = [parse(place, name) for place, name in enumerate(names[: COLUMNS + 1])]
+        columns = [parse_column(place, name) for place, name in enumerate(names[: COLUMNS + 1])]
         header = Header(number, delimiter, columns)
         roles = [column.role for column in columns if column.role]
         is_near = len(roles) >= 2 or (roles == ["stop"] and len(columns) > 1)
-        if header.is_whole:
+        if header.has_required_columns:
             return header
         if is_near and delimiter != " ":
             near = near or header

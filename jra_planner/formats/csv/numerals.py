@@ -6,12 +6,11 @@ from collections.abc import Mapping
 from ...errors import InputError
 from ...model import fields
 
-_NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1,234 may be a thousand or about one.
 
 
 def is_number(text: str) -> bool:
-    return bool(_NUMBER.fullmatch(text.replace("\N{MINUS SIGN}", "-")))
+    return bool(fields.NUMERAL.fullmatch(text.replace("\N{MINUS SIGN}", "-")))
 
 
 class NumberReader:
@@ -53,7 +52,7 @@ class NumberReader:
     @staticmethod
     def _text(column: str, row: Mapping[str, str]) -> str:
         text = row.get(column, "").replace("\N{MINUS SIGN}", "-")
-        if not _NUMBER.fullmatch(text):
+        if not fields.NUMERAL.fullmatch(text):
             raise InputError(
                 f"{column} is {fields.shown(text) + ', not a number' if text else 'empty'}"
             )

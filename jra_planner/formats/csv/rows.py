@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 from ...errors import InputError
 from ...model import fields, limits
-from .columns import ANGLES, AUTHORS, Layout, squashed
+from .columns import ANGLES, AUTHORS, Layout, normalise_name
 from .headers import COLUMNS, Header, cells_of
 from .numerals import is_number
 
@@ -27,7 +27,7 @@ class Rows:
         limits.check_count(len(header.columns), COLUMNS, "or more columns")
         self._lines = text.split("\n")
         self._header, self._layout, self._warn = header, layout, warn
-        self._names = [squashed(column.name) for column in header.columns]
+        self._names = [normalise_name(column.name) for column in header.columns]
         self._unnamed = [c.place for c in header.columns if not c.name]
         self._last_named = max(c.place for c in header.columns if c.name)
         self._numeric = [c.place for r, c in layout.items() if r not in ("id", "type", "frame")]
@@ -116,7 +116,7 @@ class Rows:
         """Joined files repeat it."""
         if len(cells) != len(self._names) or is_number(cells[self._numeric[0]]):
             return False
-        if cells != self._repeated and list(map(squashed, cells)) == self._names:
+        if cells != self._repeated and list(map(normalise_name, cells)) == self._names:
             self._repeated = cells
         return cells == self._repeated
 

@@ -17,14 +17,12 @@ from .rows import Row, Rows
 
 def read_table(text: str, header: Header, context: Context) -> list[Problem]:
     header = with_units(header, text)
-    is_authors = columns.is_authors(header.columns)
-    try:
+    is_authors = columns.is_paper_benchmark(header.columns)
+    with fields.prefixed(f"line {header.line}: "):
         if is_authors:
-            layout = columns.authors_layout(header.columns)
+            layout = columns.paper_benchmark_layout(header.columns)
         else:
             layout = columns.items_layout(header.columns, context.warn)
-    except InputError as error:
-        raise InputError(f"line {header.line}: {error}") from None
     rows = Rows(text, header, layout, context.warn)
     taken = {column.place for column in layout.values()}
     for column in header.columns:
@@ -100,7 +98,7 @@ class _Items:
         """From a column `unit`, which may also hold 'kg' or 'pcs'."""
         if "unit" not in row:
             return 1.0
-        size = columns.per_metre(row["unit"])
+        size = columns.units_per_metre(row["unit"])
         if size is None or self._layout["x"].per_unit not in (None, size):
             unit, name = fields.shown(row["unit"]), fields.shown(self._layout["x"].name)
             self._doubt("unit", f"the unit {unit} is not taken for that of {name}, and left out.")

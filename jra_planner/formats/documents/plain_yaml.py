@@ -13,7 +13,7 @@ import yaml
 from ...errors import InputError, LimitError
 from ...model import limits
 from ...model.fields import shown
-from .pasted import ODD_SPACE
+from .editor_leftovers import ODD_SPACE
 
 NULLS = ("~", "null", "Null", "NULL")
 _NUMBER = re.compile(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?|[-+]?\.(inf|nan)", re.ASCII | re.I)

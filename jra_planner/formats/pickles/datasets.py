@@ -37,10 +37,8 @@ def read_samples(content: bytes, context: Context) -> list[Problem]:
     problems = []
     for number, sample in enumerate(samples, 1):
         name = f"sample-{number:02}"
-        try:
+        with fields.prefixed(f"{name}: "):
             problems.append(context.on_tray(_stops(sample["sps"]), name))
-        except InputError as error:
-            raise type(error)(f"{name}: {error}") from None
     distinct = {id(sample): sample for sample in samples}.values()
     if others := sorted({fields.shown(key) for s in distinct for key in s if key != "sps"}):
         context.warn(f"Only 'sps' is read from each sample. Left out: {fields.listed(others)}.")
@@ -61,7 +59,7 @@ def _samples(pickles: list[Any], context: Context) -> list[dict[str, Any]]:
         else:
             strangers.append(number)
     if strangers:
-        shape = describe(pickles[strangers[0] - 1])
+        shape = describe_shape(pickles[strangers[0] - 1])
         if not samples:
             raise InputError(f"{_EXPECTED}. Found {shape}")
         context.warn(
@@ -79,17 +77,17 @@ def _stops(sps: Any) -> list[list[dict[str, Any]]]:
         limits.check_count(sum(map(len, sps)), limits.ITEMS, "items")
         if all(is_position(entry) for stop in sps for entry in stop):
             return [[{"position": position} for position in stop] for stop in sps]
-    raise InputError(f"{_EXPECTED}. Found that 'sps' is {describe(sps)}")
+    raise InputError(f"{_EXPECTED}. Found that 'sps' is {describe_shape(sps)}")
 
 
-def describe(value: Any, depth: int = 4) -> str:
+def describe_shape(value: Any, depth: int = 4) -> str:
     """The shape of some data, from its first entries."""
     if isinstance(value, dict):
         shown = islice(value.items(), 6 if depth else 0)
-        entries = ", ".join(f"{fields.shown(k)}: {describe(v, depth // 2)}" for k, v in shown)
+        entries = ", ".join(f"{fields.shown(k)}: {describe_shape(v, depth // 2)}" for k, v in shown)
         return f"a dict of {len(value)}" + (f" {{{entries}}}" if entries else "")
     if isinstance(value, list):
         return f"a list of {len(value)}" + (
-            f" [{describe(value[0], depth - 1)}, ...]" if value and depth else ""
+            f" [{describe_shape(value[0], depth - 1)}, ...]" if value and depth else ""
         )
     return type(value).__name__.lstrip("_")

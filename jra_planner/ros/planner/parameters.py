@@ -4,7 +4,7 @@ import array
 import logging
 import os
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from ...config.arm import FILES, with_full_paths
 from ...config.configuration import Configuration
 from ...config.declarations import Table
 from ...config.parameter_files import parameter_arguments
-from ...config.parameters import PARAMETERS, check_spelling
+from ...config.parameters import LIVE, PARAMETERS, check_spelling
 from ...config.tray_source import tray_sources
 from ...errors import InputError
 from ...model import fields
@@ -40,7 +40,7 @@ def configure(node: Node, arguments: Sequence[str] = ()) -> Configuration:
     for warning in warnings:
         log.warning(warning)
     config.check()
-    declare(node, PARAMETERS, with_full_paths(given, config.folder))
+    declare(node, PARAMETERS, LIVE, with_full_paths(given, config.folder))
     _load_model(node, config)
 
     def on_set(changes: Sequence[Parameter]) -> SetParametersResult:
@@ -54,7 +54,7 @@ def configure(node: Node, arguments: Sequence[str] = ()) -> Configuration:
     return config
 
 
-def declare(node: Node, table: Table, given: Mapping[str, Any]) -> None:
+def declare(node: Node, table: Table, live: Collection[str], given: Mapping[str, Any]) -> None:
     """Declare the parameters so that `ros2 param dump` gives a file that loads again."""
     # robot_description is declared only if it is given: it may come on its topic instead.
     values = {n: v for n, v in table.defaults().items() if n != "robot_description"} | dict(given)
@@ -69,7 +69,7 @@ def declare(node: Node, table: Table, given: Mapping[str, Any]) -> None:
             descriptor = ParameterDescriptor(
                 description=re.sub(r"\[(.*?)\]\(.*?\)", r"\1", declared.meaning),
                 dynamic_typing=True,
-                read_only=not declared.changeable,
+                read_only=name not in live,
             )
             node.declare_parameter(name, values[name], descriptor, ignore_override=True)
 

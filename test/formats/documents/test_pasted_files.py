@@ -8,7 +8,7 @@ import pytest
 
 from jra_planner import InputError, Problem, read_config
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 JSON, YAML = ((FIXTURES / name).read_text("utf-8") for name in ("problem.json", "problem.yaml"))
 PROBLEM = Problem.from_dict(json.loads(JSON))
 NBSP = "\N{NO-BREAK SPACE}"

@@ -9,7 +9,7 @@ import pytest
 
 from jra_planner._runtime.install_hints import install_command
 
-FIXTURES = Path(__file__).parents[1] / "fixtures"
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 
 @pytest.fixture(params=[None, ModuleType("rosbags.rosbag2")], ids=["absent", "too old"])

@@ -15,8 +15,7 @@ _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*[\]}}])")
 _YAML_GAP = re.compile(rf"({_STRING}|(?<!\w)'[^'\n]*'|(?<!\S)#.*)|[ {ODD_SPACES}]+")
 
 
-def opening(text: str) -> str:
-    """From the first character that shows."""
+def from_first_visible(text: str) -> str:
     return text.lstrip(f" \t\n{ODD_SPACES}").lstrip()
 
 
@@ -29,7 +28,7 @@ def strict_json(text: str) -> str:
     return _LAST_COMMA.sub(_blanked, _JSON_EXTRA.sub(_blanked, text))
 
 
-def spaced_yaml(text: str) -> str:
+def with_plain_spaces(text: str) -> str:
     """With plain spaces in indents and around punctuation. Those within a name stay."""
 
     def spaced(gap: re.Match[str]) -> str:
