@@ -15,8 +15,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import jra_planner
-
 from ..._runtime.cache import cache_folder
 from ..._runtime.share import share_folder
 from ...errors import RosError
@@ -33,7 +31,7 @@ def ensure() -> None:
         )
     if wheels.in_use():
         wheels.prepare()
-    if any(Path(folder, "msg").is_dir() for folder in jra_planner.__path__):
+    if any(Path(folder, "msg").is_dir() for folder in sys.modules["jra_planner"].__path__):
         return
     import numpy
 
@@ -55,7 +53,7 @@ def ensure() -> None:
                 "JRA_PLANNER_CACHE can name another folder."
             ) from error
     _load_libraries(sorted(prefix.glob("lib/libjra_planner__*.so")))
-    jra_planner.__path__.append(str(prefix / "python" / "jra_planner"))
+    sys.modules["jra_planner"].__path__.append(str(prefix / "python" / "jra_planner"))
     importlib.invalidate_caches()
 
 
