@@ -1,4 +1,4 @@
-"""Plans in seconds for a two-link arm, instead of in metres.
+"""Minimises the travel time for a two-link arm, instead of in metres.
 
 The node takes the same function: put this folder on PYTHONPATH, and set the parameter
 `cost_function` to `joint_space:travel_time`.

@@ -26,7 +26,7 @@ _log = logging.getLogger("jra_planner")
 
 
 class Arm:
-    """A serial arm, which makes plans count seconds and name joint values.
+    """A serial arm, which makes plans minimise its travel time and name joint values.
 
     Lengths are in metres and angles in radians. One arm may serve many plans and threads.
 

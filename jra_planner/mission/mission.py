@@ -40,7 +40,7 @@ class Mission:
             resumed, unless `mission_id` names another.
         match_distance: Metres within which a rescanned item with no id is the same item, once the
             base's creep is allowed for.
-        arm: Plan in seconds for this arm. Its home replaces `start` and `goal`.
+        arm: Minimise this arm's travel time. Its home replaces `start` and `goal`.
 
     Raises:
         InputError: If an argument is malformed, or a placeholder is out of the arm's reach.

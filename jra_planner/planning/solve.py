@@ -32,7 +32,7 @@ def solve(
         time_limit: Seconds after which the best plan so far is returned, with a lower bound.
         cost: Prices the move from one `Pose` to another, in place of metres. It may be
             asymmetric, and infinite for "unreachable".
-        arm: Plan in seconds for this arm, from its home and back, with joints for each step.
+        arm: Minimise this arm's travel time from home to home, with joints for each step.
 
     Returns:
         The plan. If there is none, its status is "infeasible" and its reason says why.
