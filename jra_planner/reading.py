@@ -123,17 +123,8 @@ def read_config(
         file = Configuration.from_file(Path(path), context_of(path), node)
         tray = file.tray
         file.check()
-        return Config(
-            placeholders=tray.placeholders,
-            start=tray.start,
-            goal=tray.goal,
-            base_frame=file.base_frame,
-            solver=file.solver,
-            time_limit=file.time_limit,
-            cost=file.cost,
-            arm=file.arm,
-            expected_items=file.expected_items,
-        )
+        options = file.solver, file.time_limit, file.cost, file.arm, file.expected_items
+        return Config(tray.placeholders, tray.start, tray.goal, file.base_frame, *options)
 
 
 @contextmanager

@@ -7,7 +7,7 @@ import sys
 from .. import __version__
 from ..errors import PlannerError
 from . import bags, benchmark, demo, node, plot, solve, status
-from .options import tell, with_start_joined
+from .options import print_note, with_start_joined
 
 INTERRUPTED = 130
 
@@ -38,6 +38,6 @@ def main(arguments: list[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except (PlannerError, OSError) as error:
-        tell(f"jra-planner: {error}")
+        print_note(f"jra-planner: {error}")
         return 2
     return exit_status

@@ -8,7 +8,7 @@ from ..errors import SolverError
 from ..formats.context import Context
 from ..planning.solve import solve
 from ..reading import read_problems
-from .options import tell
+from .options import print_note
 
 ROW = "{:<11} {:>5} {:>9} {:>10} {:>11} {:>10} {:>13} {:>10}"
 COLUMNS = "mission", "items", "ours [s]", "bound [s]", "greedy [s]", "saved [s]", "shortest [s]"
@@ -21,10 +21,10 @@ def show_savings() -> int:
 
     path = share_folder() / "config" / "sample_arm.yaml"
     # Before the node starts, so that a missing extra is said once, and plainly.
-    arm = Configuration.from_file(path, Context(warn=tell)).arm
+    arm = Configuration.from_file(path, Context(warn=print_note)).arm
     assert arm is not None
     problems, rows = read_problems(ARM_SAMPLES), []
-    tell("Starting the node.")
+    print_note("Starting the node.")
     with NodeProcess("--params-file", str(path)) as node, PlannerClient(node.name, 60) as client:
         print(f"{len(problems)} synthetic missions for the sample arm, in seconds of motion")
         print(ROW.format(*COLUMNS, "saved [s]"))

@@ -8,7 +8,7 @@ from ..config.files import full_name
 from ..formats.bags.bags import TOPIC, read_stops, write_bag
 from ..model import fields
 from ..ros.bootstrap.interfaces import ensure
-from .options import add_command, add_file, configuration_of, parse_not_negative, problems_of, tell
+from .options import add_command, add_file, parse_not_negative, print_note, read_input
 
 
 def add_commands(commands: Any) -> None:
@@ -34,17 +34,19 @@ def write(options: argparse.Namespace) -> int:
     topic = TOPIC
     if options.node is not None:
         topic = f"{fields.at('--node', full_name, options.node)}/stops"
-    problems = problems_of(options, configuration_of(options))
+    _, problems = read_input(options)
     stops = write_bag(options.out, problems, options.live, topic)
-    tell(f"Wrote {options.out}. Missions: {len(problems)}; stops: {stops}. The topic is {topic}.")
+    print_note(
+        f"Wrote {options.out}. Missions: {len(problems)}; stops: {stops}. The topic is {topic}."
+    )
     return 0
 
 
 def play(options: argparse.Namespace) -> int:
-    stops = fields.at(str(options.bag), read_stops, options.bag, tell)
+    stops = fields.at(str(options.bag), read_stops, options.bag, print_note)
     ensure()
     from ..ros.client.replay import replay
 
     replay(stops, options.node, options.rate, options.timeout)
-    tell(f"Played {len(stops)} stops.")
+    print_note(f"Played {len(stops)} stops.")
     return 0

@@ -1,8 +1,8 @@
 """`jra-planner benchmark`: the paper's Table 1, for any problems."""
 
 import argparse
-import contextlib
 import csv
+import os
 import statistics
 from collections.abc import Sequence
 from decimal import Decimal
@@ -13,16 +13,9 @@ from ..errors import InputError, SolverError, SolverUnavailableError
 from ..model.plan import Plan
 from ..model.problem import Problem, sightings_of
 from ..planning.solve import solve
+from ..planning.warm_up import load_fully
 from ..solvers.compiler import loading
-from .options import (
-    add_command,
-    add_file,
-    add_time_limit,
-    configuration_of,
-    load_solvers,
-    problems_of,
-    tell,
-)
+from .options import add_command, add_file, add_time_limit, print_note, read_input
 
 DEFAULT_SOLVERS = ("auto", "gurobi", "mip", "shaking")
 # By the unit. A bare [s] is a solve time.
@@ -43,18 +36,13 @@ def add_commands(commands: Any) -> None:
 def run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    config = configuration_of(options)
-    problems = problems_of(options, config)
+    config, problems = read_input(options)
     heading, limit = COST_HEADINGS[config.model.unit], config.time_limit
     if options.csv and options.csv.resolve() == options.file.resolve():
         raise InputError(f"--csv would overwrite the problems in {options.file}")
     solvers = [*dict.fromkeys([*installed_solvers(options.solvers), "greedy"])]
     # Opened first, so that a bad path does not cost a long run.
-    with (
-        open(options.csv, "w", newline="", encoding="utf-8")
-        if options.csv
-        else contextlib.nullcontext() as out
-    ):
+    with open(options.csv or os.devnull, "w", newline="", encoding="utf-8") as out:
         plans: list[dict[str, Plan]] = [{} for _ in problems]
         notes = []
         runs = [(solver, k) for solver in solvers for k in range(len(problems))]
@@ -65,17 +53,12 @@ def run(options: argparse.Namespace) -> int:
                 plans[k][solver] = solve(problems[k], solver, limit, config.cost, arm=arm)
             except SolverError as error:
                 notes.append(f"{problems[k].name or k + 1}, {solver}: {error}")
-        rows = [
-            row_of(k + 1, problem, plans[k], solvers, heading) for k, problem in enumerate(problems)
-        ]
+        rows = [row_of(k + 1, p, plans[k], solvers, heading) for k, p in enumerate(problems)]
         rows += summaries(rows)
-        if out:
-            csv.writer(out).writerows(
-                [list(rows[0]), *(map(csv_cell, row.values()) for row in rows)]
-            )
+        csv.writer(out).writerows([list(rows[0]), *(map(csv_cell, row.values()) for row in rows)])
     print_table(rows)
     for note in notes:
-        tell(note)
+        print_note(note)
     return int(any(plan.status == "infeasible" for found in plans for plan in found.values()))
 
 
@@ -84,13 +67,13 @@ def installed_solvers(choice: str | None) -> list[str]:
     for name in [name.strip() for name in choice.split(",")] if choice else DEFAULT_SOLVERS:
         try:
             if name == "auto":
-                loading.finish(tell)
-            load_solvers(name)
+                loading.finish(print_note)
+            load_fully(name)
             solvers.append(name)
         except SolverUnavailableError as error:
             if choice:
                 raise
-            tell(f"Leaving out '{name}': {error}")
+            print_note(f"Leaving out '{name}': {error}")
     return solvers
 
 
@@ -100,21 +83,17 @@ def row_of(
     from ..solvers.shaking import count_orders
 
     costs = {solver: plans[solver].cost if solver in plans else None for solver in solvers}
-    best = min(
-        (cost for solver, cost in costs.items() if cost and solver != "greedy"), default=None
-    )
+    best = min((cost for s, cost in costs.items() if cost and s != "greedy"), default=None)
+    unproven = [s for s, plan in plans.items() if plan.status == "feasible" and s != "greedy"]
+    greedy = costs["greedy"]
     sightings = sightings_of(problem)
     return {
         "sample": problem.name or str(number),
         **{f"{s} [s]": plans[s].solve_time if s in plans else None for s in solvers},
         **{f"{solver} {heading}": cost for solver, cost in costs.items()},
-        "greedy error [%]": 100 * (costs["greedy"] / best - 1)
-        if best and costs["greedy"]
-        else None,
+        "greedy error [%]": 100 * (greedy / best - 1) if best and greedy else None,
         "Nss": count_orders([k for k, _ in sightings], [item.id for _, item in sightings]),
-        "unproven": " ".join(
-            s for s, plan in plans.items() if plan.status == "feasible" and s != "greedy"
-        ),
+        "unproven": " ".join(unproven),
     }
 
 
@@ -130,7 +109,7 @@ def summaries(rows: Sequence[Row]) -> list[Row]:
 
 
 def csv_cell(value: Any) -> str:
-    if value is None or not isinstance(value, str):
+    if not isinstance(value, str):
         return "" if value is None else f"{Decimal(value):.12g}"
     # A spreadsheet would run such text as a formula.
     return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value

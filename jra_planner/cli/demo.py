@@ -17,7 +17,7 @@ from ..reading import read_problems
 from ..ros.bootstrap.interfaces import ensure
 from ..solvers.compiler import loading
 from .arm_demo import show_savings
-from .options import add_command, tell
+from .options import add_command, print_note
 
 if TYPE_CHECKING:
     from ..ros.client.client import PlannerClient
@@ -43,11 +43,11 @@ def run(options: argparse.Namespace) -> int:
     from ..ros.client.process import NodeProcess, stay_on_localhost
 
     stay_on_localhost()
-    loading.finish(tell)  # The demo shows solve times.
+    loading.finish(print_note)  # The demo shows solve times.
     if options.arm:
         return show_savings()
     problems = read_problems(SAMPLES)
-    tell("Starting the node.")
+    print_note("Starting the node.")
     with NodeProcess() as node:
         if options.live:
             return walk_mission(node.name, problems[0])
@@ -57,10 +57,8 @@ def run(options: argparse.Namespace) -> int:
 def walk_mission(planner: str, problem: Problem) -> int:
     from ..ros import PlannerClient
 
+    print(f"{problem.name} (synthetic): each stop is learnt on arrival, and the arm is simulated")
     with PlannerClient(planner) as client:
-        print(
-            f"{problem.name} (synthetic): each stop is learnt on arrival, and the arm is simulated"
-        )
         client.start_mission(
             problem.name, problem.item_count, problem.placeholders, problem.start, problem.goal
         )
@@ -71,7 +69,9 @@ def walk_mission(planner: str, problem: Problem) -> int:
         }
         for index, items in enumerate(problem.stops):
             if index == len(problem.stops) // 2:
-                unload(client)
+                full = [p.id for p in client.get_tray().placeholders if p.state == p.FULL]
+                client.update_tray(free=full)
+                print(f"unloading: {', '.join(full)} are free again")
             serve_stop(client, index, items, mishaps)
         left = [f"{entry.item_id} ({entry.reason})" for entry in client.get_plan().left_behind]
         print("Left behind:", ", ".join(left) or "nothing")
@@ -98,12 +98,6 @@ def serve_stop(
             table[item] = replace(table[item], pose=nudged)
             plan = client.add_stop(table.values(), index)
             print(f"  rescan: {len(table)} in reach, and {item} has moved {1000 * NUDGE:g} mm")
-
-
-def unload(client: "PlannerClient") -> None:
-    full = [entry.id for entry in client.get_tray().placeholders if entry.state == entry.FULL]
-    client.update_tray(free=full)
-    print(f"unloading: {', '.join(full)} are free again")
 
 
 def show_table(planner: str, problems: Sequence[Problem]) -> int:

@@ -7,9 +7,8 @@ from .options import add_command
 
 
 def add_commands(commands: Any) -> None:
-    parser = add_command(
-        commands, "node", run, "run the planner node, for machines without ros2 run"
-    )
+    summary = "run the planner node, for machines without ros2 run"
+    parser = add_command(commands, "node", run, summary)
     parser.usage = "jra-planner node [--ros-args --params-file FILE -p NAME:=VALUE ...]"
 
 

@@ -17,7 +17,6 @@ from ..formats.files import read_file, read_piped
 from ..model import fields
 from ..model.pose import Pose
 from ..model.problem import Problem
-from ..planning.warm_up import load_fully
 from ..solvers import SOLVERS
 from ..solvers.compiler import loading
 
@@ -43,7 +42,6 @@ def add_file(
     parser.add_argument(
         "--config",
         type=Path,
-        metavar="CONFIG",
         help="the node's config file: arm, tray, solver and all else that applies. Flags win",
     )
     parser.add_argument(
@@ -62,28 +60,33 @@ def add_file(
     parser.add_argument("--encoding", help="of a text file that is not Unicode (default: cp1252)")
 
 
-def configuration_of(options: argparse.Namespace) -> Configuration:
-    config = Configuration({}, tell)
-    if options.config:
-        config = _config_file(options.config, options)
+def read_input(options: argparse.Namespace) -> tuple[Configuration, list[Problem]]:
+    """The config under the flags, and the problems that --name chooses."""
+    config = (
+        _read_config(options.config, options) if options.config else Configuration({}, print_note)
+    )
     flags = {name: getattr(options, name, None) for name in ("solver", "time_limit")}
     config.flags = {name: value for name, value in flags.items() if value is not None}
     config.check()
-    return config
+    problems, name = _read_problems(options, config), getattr(options, "name", None)
+    if chosen := [problem for problem in problems if name in (None, problem.name)]:
+        return config, chosen
+    if names := [problem.name for problem in problems if problem.name]:
+        raise InputError(fields.unknown("problem", name, names))
+    raise InputError("no problem in this file has a name. Leave --name out.")
 
 
-def _config_file(path: Path, options: argparse.Namespace) -> Configuration:
-    context = Context(encoding=options.encoding, warn=tell)
+def _read_config(path: Path, options: argparse.Namespace) -> Configuration:
+    context = Context(encoding=options.encoding, warn=print_note)
     return Configuration.from_file(path, context, options.node)
 
 
-def problems_of(options: argparse.Namespace, config: Configuration) -> list[Problem]:
+def _read_problems(options: argparse.Namespace, config: Configuration) -> list[Problem]:
     has_tray = any(name in TRAY or name.startswith("tray.") for name in config.given)
-    is_default = not (options.tray or options.start or has_tray)
-    kind = _DefaultTrayContext if is_default else Context
-    context = kind(start=options.start, encoding=options.encoding, warn=tell)
+    context = Context(start=options.start, encoding=options.encoding, warn=print_note)
+    context.is_default_tray = not (options.tray or options.start or has_tray)
     if options.tray:
-        file = _config_file(options.tray, options)
+        file = _read_config(options.tray, options)
         context.tray, context.frame = file.tray, file.base_frame
         beyond_tray = {
             "solver": file.given.get("solver", "auto") != "auto",
@@ -92,31 +95,18 @@ def problems_of(options: argparse.Namespace, config: Configuration) -> list[Prob
         }
         left_out = " and ".join(name for name, is_set in beyond_tray.items() if is_set)
         if left_out and not options.config:
-            tell(f"{options.tray}: --tray leaves the {left_out} out. --config takes all of it.")
+            print_note(
+                f"{options.tray}: --tray leaves the {left_out} out. --config takes all of it."
+            )
     elif options.config:
         context.tray, context.frame = config.tray, config.base_frame
     if options.start and config.arm:
-        tell("--start is left out: an arm starts and ends at arm.home.")
+        print_note("--start is left out: an arm starts and ends at arm.home.")
     if options.file is not _PIPED:
         return read_file(options.file, context)
     if sys.stdin is None:
         raise InputError("standard input is closed")
     return read_piped(sys.stdin.buffer, context)
-
-
-def problems_named(problems: list[Problem], name: str | None) -> list[Problem]:
-    """Those that --name chooses."""
-    chosen = [problem for problem in problems if name in (None, problem.name)]
-    if not chosen:
-        if names := [problem.name for problem in problems if problem.name]:
-            raise InputError(fields.unknown("problem", name, names))
-        raise InputError("no problem in this file has a name. Leave --name out.")
-    return chosen
-
-
-class _DefaultTrayContext(Context):
-    def note_own_tray(self) -> None:
-        """Nobody asked for another tray, so there is nothing to warn of."""
 
 
 def parse_position(text: str) -> Pose:
@@ -158,19 +148,13 @@ def parse_not_negative(text: str) -> float:
     return value
 
 
-def tell(message: str) -> None:
+def print_note(message: str) -> None:
     print(fields.printable(message), file=sys.stderr, flush=True)
 
 
-def load_solvers(*solvers: str) -> None:
-    """Load the solvers now, so that neither solve times nor time limits include that."""
-    for name in solvers:
-        load_fully(name)
-
-
-def tell_if_uncompiled() -> None:
+def note_if_uncompiled() -> None:
     """The compiler ends with the command, so short commands alone would never get the speed."""
     if loading.is_compiling():
         code = "import jra_planner; jra_planner.warm_up()"
         command = shlex.join([sys.executable, "-c", code])
-        tell(f"The solver ran uncompiled, which is slow. To compile it, once: {command}")
+        print_note(f"The solver ran uncompiled, which is slow. To compile it, once: {command}")

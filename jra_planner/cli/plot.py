@@ -7,16 +7,8 @@ from typing import Any
 from ..config.configuration import Configuration
 from ..errors import InputError
 from ..model.problem import Problem
-from .options import (
-    add_command,
-    add_file,
-    add_solver,
-    configuration_of,
-    load_solvers,
-    problems_named,
-    problems_of,
-    tell,
-)
+from ..planning.warm_up import load_fully
+from .options import add_command, add_file, add_solver, print_note, read_input
 from .solve import solve_visibly
 
 MAX_PANELS = 9
@@ -42,8 +34,7 @@ def run(options: argparse.Namespace) -> int:
     kind = output.suffix[1:].lower()
     if kind not in ("gif", *FigureCanvasBase.get_supported_filetypes()):
         raise InputError(f"{output}: name a .png, .svg, .pdf or .gif file")
-    config = configuration_of(options)
-    problems = problems_named(problems_of(options, config), options.name)
+    config, problems = read_input(options)
     return (animate if kind == "gif" else draw)(problems, config, output)
 
 
@@ -51,12 +42,14 @@ def draw(problems: list[Problem], config: Configuration, output: Path) -> int:
     from ..plots.routes import plot_routes
 
     if len(problems) > MAX_PANELS:
-        tell(f"Drawing the first {MAX_PANELS} of {len(problems)} problems; --name chooses one.")
+        print_note(
+            f"Drawing the first {MAX_PANELS} of {len(problems)} problems; --name chooses one."
+        )
     problems = problems[:MAX_PANELS]
-    load_solvers(config.solver)
+    load_fully(config.solver)
     solved = [(problem, solve_visibly(problem, config)) for problem in problems]
     plot_routes(solved, config.arm).savefig(output, dpi=110)
-    tell(f"Wrote {output}.")
+    print_note(f"Wrote {output}.")
     return int(any(plan.status == "infeasible" for _, plan in solved))
 
 
@@ -69,12 +62,12 @@ def animate(problems: list[Problem], config: Configuration, output: Path) -> int
             "such as config/sample_arm.yaml, or name a .png, .svg or .pdf file."
         )
     if len(problems) > 1:
-        tell(f"Animating the first of {len(problems)} problems; --name chooses one.")
-    load_solvers(config.solver)
+        print_note(f"Animating the first of {len(problems)} problems; --name chooses one.")
+    load_fully(config.solver)
     plan = solve_visibly(problems[0], config)
     if plan.cost is None:
-        tell(f"There is no plan to animate: {plan.reason}")
+        print_note(f"There is no plan to animate: {plan.reason}")
         return 1
     write_animation(output, problems[0], plan, config.arm.postures)
-    tell(f"Wrote {output}.")
+    print_note(f"Wrote {output}.")
     return 0

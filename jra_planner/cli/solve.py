@@ -14,17 +14,9 @@ from ..mission.simulation import simulate
 from ..model.plan import Plan
 from ..model.problem import Problem
 from ..planning.solve import solve_within
+from ..planning.warm_up import load_fully
 from ..solvers.contract import Budget
-from .options import (
-    add_command,
-    add_file,
-    add_solver,
-    configuration_of,
-    load_solvers,
-    problems_named,
-    problems_of,
-    tell_if_uncompiled,
-)
+from .options import add_command, add_file, add_solver, note_if_uncompiled, read_input
 from .progress import SolveProgress
 
 
@@ -44,9 +36,9 @@ def add_commands(commands: Any) -> None:
 
 
 def run_simulate(options: argparse.Namespace) -> int:
-    config = configuration_of(options)
-    problems = problems_named(problems_of(options, config), options.name)
-    load_solvers(config.solver, "auto")
+    config, problems = read_input(options)
+    load_fully(config.solver)
+    load_fully("auto")
     looks_ahead = not options.no_look_ahead and config.given.get("expected_items") != 0
     status = 0
     for problem in problems:
@@ -55,14 +47,13 @@ def run_simulate(options: argparse.Namespace) -> int:
         )
         print_plan(plan, options.json)
         status = max(status, int(plan.status in ("infeasible", "partial")))
-    tell_if_uncompiled()
+    note_if_uncompiled()
     return status
 
 
 def run(options: argparse.Namespace) -> int:
-    config = configuration_of(options)
-    problems = problems_named(problems_of(options, config), options.name)
-    load_solvers(config.solver)
+    config, problems = read_input(options)
+    load_fully(config.solver)  # So that neither solve times nor time limits include that.
     status = 0
     with catching_interrupt() as interrupted:
         for problem in problems:
@@ -71,7 +62,7 @@ def run(options: argparse.Namespace) -> int:
             status = max(status, int(plan.status == "infeasible"))
             if interrupted.is_set():
                 break
-    tell_if_uncompiled()
+    note_if_uncompiled()
     return status
 
 
@@ -96,10 +87,9 @@ def catching_interrupt() -> Iterator[Event]:
 def solve_visibly(problem: Problem, config: Configuration, cancel: Event | None = None) -> Plan:
     model = config.model  # Loaded before the time limit starts.
     with SolveProgress(problem.name) as progress:
+        budget = Budget(config.time_limit, cancel, progress)
         try:
-            return solve_within(
-                problem, model, config.solver, Budget(config.time_limit, cancel, progress)
-            )
+            return solve_within(problem, model, config.solver, budget)
         except SolverError as error:
             raise SolverError(f"{problem.name}: {error}" if problem.name else error) from error
 

@@ -39,9 +39,8 @@ def _head(snapshot: Snapshot) -> list[str]:
 
 def _steps(plan: Any) -> list[str]:
     lines = [
-        f"  stop {step.stop}: {step.item_id} -> {step.placeholder_id}"
-        + (" (started)" if step.started else "")
-        for step in plan.steps
+        f"  stop {s.stop}: {s.item_id} -> {s.placeholder_id}{' (started)' if s.started else ''}"
+        for s in plan.steps
     ]
     left = [f"  stop {e.stop}: {e.item_id} is left behind: {e.reason}" for e in plan.left_behind]
     return (lines or ["  no steps"]) + left

@@ -98,6 +98,5 @@ def _obstacles(listed: Any, named: Mapping[str, Any]) -> Any:
         raise InputError(
             f"arm.obstacles: {len(listed)} values. Give 6 numbers for each box: centre, then size."
         )
-    return [
-        {"xyz": listed[k : k + 3], "size": listed[k + 3 : k + 6]} for k in range(0, len(listed), 6)
-    ]
+    boxes = (listed[k : k + 6] for k in range(0, len(listed), 6))
+    return [{"xyz": box[:3], "size": box[3:]} for box in boxes]

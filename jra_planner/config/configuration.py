@@ -34,12 +34,6 @@ class Configuration:
     solver = _value("solver")
     expected_items = _value("expected_items")
     base_frame = _value("base_frame")
-    journal = _value("journal")
-    tip = _value("arm.tip")
-    max_age = _value("detections.max_age")
-    min_score = _value("detections.min_score")
-    tracked = _value("detections.tracked")
-    transform_timeout = _value("transform_timeout")
 
     def __init__(
         self, given: Mapping[str, Any], warn: Callable[[str], object], folder: Path | None = None

@@ -35,11 +35,8 @@ def values_for(sections: Sections, node: str) -> dict[str, Any]:
 
 
 def sections_with_tray(sections: Sections) -> list[str]:
-    return [
-        section
-        for section, given in sections.by_name.items()
-        if holds_tray(PARAMETERS.without_nulls({n: g.value for n, g in given.items()}))
-    ]
+    values = {s: {n: g.value for n, g in given.items()} for s, given in sections.by_name.items()}
+    return [section for section in values if holds_tray(PARAMETERS.without_nulls(values[section]))]
 
 
 def full_name(node: str) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import reduce
+from itertools import product
 from operator import mul
 from typing import Any
 
@@ -49,7 +50,8 @@ def read_tray(given: Mapping[str, Any]) -> Tray:
         if (spot := spot or spots.get(name)) is None:
             raise InputError(f"tray.{name}.xyz is missing")
         position = origin + (spot if turn is None else turn.apply(spot))
-        pose = Pose(tuple(position), _quaternion(turn, own_turn))
+        turns = [rotation for rotation in (turn, own_turn) if rotation is not None]
+        pose = Pose(tuple(position), tuple(reduce(mul, turns).as_quat()) if turns else IDENTITY)
         rules = accepts or (), stops or ()
         placeholders.append(fields.at(f"tray.{name}", Placeholder, name, pose, *rules))
     return Tray(fields.at("tray.ids", read_placeholders, placeholders), read("start"), read("goal"))
@@ -69,25 +71,13 @@ def unit_warnings(given: Mapping[str, Any]) -> list[str]:
     return warnings[:3]
 
 
-def _quaternion(*rotations: Any) -> tuple[float, ...]:
-    """Their product. None stands for no rotation."""
-    turns = [rotation for rotation in rotations if rotation is not None]
-    return tuple(reduce(mul, turns).as_quat()) if turns else IDENTITY
-
-
 def _grid(rows: int, columns: int, pitch: tuple[float, ...]) -> dict[str, list[float]]:
     if not rows or not columns:
         raise InputError("tray.rows and tray.columns must be at least 1")
     limits.check_count(rows * columns, limits.PLACEHOLDERS, "placeholders in the grid")
-    return {
-        f"p{r * columns + c}": [
-            (c - (columns - 1) / 2) * pitch[0],
-            (r - (rows - 1) / 2) * pitch[1],
-            0.0,
-        ]
-        for r in range(rows)
-        for c in range(columns)
-    }
+    xs = [(column - (columns - 1) / 2) * pitch[0] for column in range(columns)]
+    ys = [(row - (rows - 1) / 2) * pitch[1] for row in range(rows)]
+    return {f"p{k}": [x, y, 0.0] for k, (y, x) in enumerate(product(ys, xs))}
 
 
 def _check_names(given: Mapping[str, Any], ids: tuple[str, ...]) -> None:

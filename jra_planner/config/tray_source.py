@@ -28,9 +28,8 @@ def tray_sources(
         return list(dict.fromkeys(sources)) or ["its parameters"]
     for section in sections_with_tray(sections):
         if not matches(section, node):
-            source = next(
-                g.source for n, g in sections.by_name[section].items() if holds_tray({n: g})
-            )
+            values = sections.by_name[section]
+            source = next(g.source for n, g in values.items() if holds_tray({n: g}))
             advice = "leave that name out" if source == COMMAND_LINE else f"call it /**/{NODE}"
             raise InputError(
                 f"{source} holds a tray in the section '{section}', which does not match this "

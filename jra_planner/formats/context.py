@@ -21,6 +21,7 @@ class Context:
     frame: str = ""  # That a bag's poses must be in, if known.
     encoding: str | None = None
     warn: Callable[[str], object] = warn
+    is_default_tray: bool = False  # Nobody asked for it, so a file's own needs no warning.
     _problems: int = field(default=0, init=False)
     _entries: int = field(default=0, init=False)
 
@@ -42,5 +43,5 @@ class Context:
         return problem
 
     def note_own_tray(self) -> None:
-        if self.tray or self.start:
+        if (self.tray or self.start) and not self.is_default_tray:
             self.warn("This file has its own placeholders and start, so those are used.")

@@ -2,8 +2,7 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import BinaryIO
 
@@ -32,28 +31,20 @@ def read_piped(stream: BinaryIO, context: Context) -> list[Problem]:
 
 
 def _checked(name: str, context: Context, read: Callable[[], list[Problem]]) -> list[Problem]:
+    was_collecting = gc.isenabled()
+    gc.disable()  # It would walk all that is read so far, again and again, for nothing.
     try:
-        with _without_collection():
-            problems = read()
+        problems = read()
         if not problems:
             raise InputError("there is no problem in this file")
     except InputError as error:
         raise type(error)(fields.printable(f"{name}: {error}")) from None
+    finally:
+        if was_collecting:
+            gc.enable()
     for doubt in plausibility.doubts_about_problems(problems):
         context.warn(doubt)
     return problems
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """The garbage collector would walk all that is read so far, again and again, for nothing."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _read(content: bytes, context: Context) -> list[Problem]:
@@ -64,9 +55,7 @@ def _read(content: bytes, context: Context) -> list[Problem]:
         return tables.read_table(text, header, context)
     found = list(documents.read_documents(topic_echo.without_notices(text, context.warn)))
     if stops := topic_echo.stops_in([data for _, data in found], context.warn):
-        return recordings.read_missions(
-            [("", stop) for stop in stops], topic_echo.read_stop, context
-        )
+        return recordings.read_missions([("", s) for s in stops], topic_echo.read_stop, context)
     first = found[0][1] if found else None
     if isinstance(first, dict) and "stop" in first and "start" not in first:
         raise InputError("these are the rows of a table, not problems. Save the table as CSV.")

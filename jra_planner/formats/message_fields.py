@@ -10,10 +10,6 @@ from ..model.problem import Item, Placeholder, read_placeholders
 from ..model.tray import Tray
 
 
-def check_frame(header: Any, base_frame: str) -> None:
-    check_frame_id(header.frame_id, base_frame)
-
-
 def check_frame_id(frame: str, base_frame: str) -> None:
     if frame and frame.lstrip("/") != base_frame.lstrip("/"):
         raise FrameError(
@@ -32,11 +28,13 @@ def pose_from(message: Any) -> Pose:
     return Pose((p.x, p.y, p.z), (q.x, q.y, q.z, q.w))
 
 
+def item_from(message: Any) -> Item:
+    return Item(message.id, pose_from(message.pose), message.type)
+
+
 def items_from(messages: Sequence[Any]) -> tuple[Item, ...]:
     limits.check_count(len(messages), limits.ITEMS, "items")
-    return fields.at(
-        "items", fields.each, messages, lambda m: Item(m.id, pose_from(m.pose), m.type)
-    )
+    return fields.at("items", fields.each, messages, item_from)
 
 
 def placeholders_from(messages: Sequence[Any]) -> tuple[Placeholder, ...]:
@@ -47,13 +45,12 @@ def placeholders_from(messages: Sequence[Any]) -> tuple[Placeholder, ...]:
     return fields.at("placeholders", fields.each, messages, read)
 
 
-def stops_from(messages: Sequence[Any], base_frame: str) -> list[tuple[Item, ...]]:
+def stops_from(messages: Sequence[Any]) -> list[tuple[Item, ...]]:
     """The stops of a whole problem, which must be in order."""
     limits.check_count(len(messages), limits.STOPS, "stops")
     limits.check_count(sum(len(stop.items) for stop in messages), limits.ITEMS, "items")
     stops = []
     for k, stop in enumerate(messages):
-        check_frame(stop.header, base_frame)
         if stop.index not in (-1, k):
             raise InputError(f"stops[{k}].index: is {stop.index}. List the stops in order, from 0.")
         stops.append(fields.at(f"stops[{k}]", items_from, stop.items))

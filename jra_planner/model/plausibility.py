@@ -85,9 +85,7 @@ def _begin_anew(stops: Sequence[Sequence[str]]) -> bool:
     if len(longest) > 1 and all(ids == longest[: len(ids)] for ids in stops):
         return True
     # Row numbers, with gaps where rows were filtered out.
-    if all(n.isdecimal() for ids in stops for n in ids) and all(
-        min(map(int, ids)) <= 1 for ids in stops
-    ):
+    if all(all(map(str.isdecimal, ids)) and min(map(int, ids)) <= 1 for ids in stops):
         return True
     return any(all(_counts_from(k, ids) for ids in stops) for k in (0, 1))
 
@@ -121,8 +119,6 @@ def _far_from_tray(problem: Problem) -> str | None:
 
 def _near_types(problem: Problem) -> str | None:
     accepted = {kind for placeholder in problem.placeholders for kind in placeholder.accepts}
-    if not accepted:
-        return None
     alike = {_loosely(kind): kind for kind in sorted(accepted)}
     for kind in sorted({item.type for stop in problem.stops for item in stop} - accepted):
         if kind and (near := alike.get(_loosely(kind))):

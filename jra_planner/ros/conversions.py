@@ -1,6 +1,5 @@
 """Makes messages from the core's values. `formats.message_fields` goes the other way."""
 
-import functools
 from collections.abc import Sequence
 from typing import Any, get_args
 
@@ -11,7 +10,6 @@ from jra_planner import msg
 
 from ..mission.state import State
 from ..mission.steps import MissionStep, StepState
-from ..model import limits
 from ..model.plan import Plan, Status
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, Problem
@@ -34,18 +32,8 @@ def item_to_msg(item: Item) -> Any:
 
 
 def placeholder_to_msg(entry: Placeholder) -> Any:
-    return msg.Placeholder(
-        id=entry.id,
-        pose=pose_to_msg(entry.pose),
-        accepts=list(entry.accepts),
-        stops=list(entry.stops),
-    )
-
-
-@functools.lru_cache(maxsize=limits.PLACEHOLDERS)
-def _tray_entry(name: str, state: str, item: str) -> Any:
-    code = getattr(msg.PlaceholderState, state.upper())
-    return msg.PlaceholderState(id=name, state=code, item_id=item)
+    pose, accepts, stops = pose_to_msg(entry.pose), list(entry.accepts), list(entry.stops)
+    return msg.Placeholder(id=entry.id, pose=pose, accepts=accepts, stops=stops)
 
 
 class PlanWriter:
@@ -56,7 +44,7 @@ class PlanWriter:
 
     def __init__(self, base_frame: str, clock: Any) -> None:
         self._header, self._clock = Header(frame_id=base_frame), clock
-        self._message, self._tray = msg.Plan(header=self._header), msg.Tray(header=self._header)
+        self._message = msg.Plan(header=self._header)
         self._pool: list[Any] = []
         self._written: State | None = None  # Whose plan the message holds.
 
@@ -73,18 +61,16 @@ class PlanWriter:
         return self._steps(state.done, state.placeholders)
 
     def tray(self, state: State) -> Any:
-        tray = self._tray
-        tray.mission_id, tray.revision = state.mission_id, state.revision
-        tray.placeholders = [_tray_entry(name, p.state, p.item) for name, p in state.tray().items()]
+        tray = msg.Tray(header=self._header, mission_id=state.mission_id, revision=state.revision)
+        for name, entry in state.tray().items():
+            code = getattr(msg.PlaceholderState, entry.state.upper())
+            tray.placeholders.append(msg.PlaceholderState(id=name, state=code, item_id=entry.item))
         self._stamp()
         return tray
 
     def problem_plan(self, problem: Problem, plan: Plan) -> Any:
         seen = {(k, item.id): item for k, stop in enumerate(problem.stops) for item in stop}
-        steps = [
-            MissionStep(step.stop, seen[step.stop, step.item], step.placeholder)
-            for step in plan.steps
-        ]
+        steps = [MissionStep(s.stop, seen[s.stop, s.item], s.placeholder) for s in plan.steps]
         self._write(plan, self._steps(steps, problem.placeholders), -1)
         self._stamp()
         return self._message

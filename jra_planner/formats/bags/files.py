@@ -6,7 +6,7 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -88,10 +88,8 @@ def unpacked(file: Path) -> Iterator[Path]:
 def open_zstd(source: Path | BinaryIO) -> Any:
     """rosbags brings one of these, depending on its version and Python's."""
     for name in ("compression.zstd", "backports.zstd", "zstandard"):
-        try:
+        with suppress(ImportError):
             return importlib.import_module(name).open(source, "rb")
-        except ImportError:
-            continue
     raise InputError("this is compressed with zstd. Unpack it, or run: pip install zstandard")
 
 

@@ -8,6 +8,7 @@ import io
 import struct
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import BinaryIO
 
 from ...errors import InputError
@@ -54,11 +55,9 @@ class Scan:
     def messages(self, file: BinaryIO) -> Messages:
         """Each whole message of the wanted type, in the file's order."""
         file.seek(_MAGIC_BYTES)
-        try:
+        with suppress(EOFError):
             while not self.is_whole:
                 yield from self._record(file)
-        except EOFError:
-            return
 
     def _record(self, stream: Stream) -> Messages:
         code, size = struct.unpack("<BQ", _take(stream, 9))

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...errors import InputError
-from ...model import limits
+from ...model import fields, limits
 from ...model.numbering import stop_index
 from ...model.problem import Item, Problem
 from ...model.tray import Tray
 from ..context import Context
-from ..message_fields import check_frame, items_from, stamp_of, tray_from
+from ..message_fields import check_frame_id, items_from, stamp_of, tray_from
 from .bags import STOP, read_stops, typestore
 
 
@@ -50,11 +50,9 @@ class _Mission:
                 "Only the last version of each is read."
             )
         stops = [self.stops.get(k, ()) for k in range(self.known)]
-        if self.tray is None:
+        if (tray := self.tray) is None:
             return context.on_tray(stops, self.name)
-        return context.counted(
-            Problem(self.tray.start, self.tray.placeholders, stops, self.tray.goal, self.name)
-        )
+        return context.counted(Problem(tray.start, tray.placeholders, stops, tray.goal, self.name))
 
 
 def read_recording(path: Path, context: Context) -> list[Problem]:
@@ -70,22 +68,17 @@ def read_missions(
     current: dict[str, _Mission] = {}  # By topic, since a bag may hold several robots.
     frame = context.frame
     for number, (topic, data) in enumerate(messages, 1):
-        try:
+        with fields.prefixed(f"stop message {number}: "):
             stop = decode(data)
             frame = frame or stop.header.frame_id
-            check_frame(stop.header, frame)
-            if (
-                stop.setup
-                or topic not in current
-                or stop.mission_id not in ("", current[topic].name)
-            ):
+            check_frame_id(stop.header.frame_id, frame)
+            mission = current.get(topic)
+            if stop.setup or not mission or stop.mission_id not in ("", mission.name):
                 tray = tray_from(stop.setup[0]) if stop.setup else None
                 current[topic] = _Mission(stop.mission_id, tray)
                 missions.append(current[topic])
                 limits.check_count(len(missions), limits.PROBLEMS, "problems so far")
             current[topic].add(stop, context)
-        except InputError as error:
-            raise type(error)(f"stop message {number}: {error}") from None
     problems = [mission.problem(context) for mission in missions]
     if missions and all(mission.tray for mission in missions):
         context.note_own_tray()

@@ -77,7 +77,6 @@ def parse_column(place: int, name: str) -> Column:
 
 @functools.lru_cache(maxsize=4096)
 def role_unit_and_stem(name: str) -> tuple[str, float | None, str]:
-    """A column's role, unit and stem."""
     key = normalise_name(name)
     if key in AUTHORS[:2]:
         return key, None, ""
@@ -96,17 +95,14 @@ def role_unit_and_stem(name: str) -> tuple[str, float | None, str]:
     return "", None, ""
 
 
-def has_required_columns(columns: Sequence[Column]) -> bool:
-    return {column.role for column in columns} >= {"stop", "x", "y"} or is_paper_benchmark(columns)
-
-
 def is_paper_benchmark(columns: Sequence[Column]) -> bool:
     roles = {column.stem + column.role for column in columns}
     return "stop" not in roles and len(roles.intersection(AUTHORS)) >= 3
 
 
 def paper_benchmark_layout(columns: Sequence[Column]) -> Layout:
-    layout = _by_role(c._replace(role=c.stem + c.role) for c in columns if _is_of_authors(c))
+    named = (column._replace(role=column.stem + column.role) for column in columns)
+    layout = _by_role(column for column in named if column.role in AUTHORS)
     _require(AUTHORS, layout, columns)
     _check_units(layout, AUTHORS[2:], "pX_mm")
     return layout
@@ -143,10 +139,6 @@ def _size(unit: str | None, units: dict[str, float]) -> float | None:
 
 def _is_items(stem: str) -> bool:
     return bool(re.fullmatch(f"{_ITEM}(?:{_PLACE})?", stem))
-
-
-def _is_of_authors(column: Column) -> bool:
-    return column.stem + column.role in AUTHORS
 
 
 def _owner(stem: str) -> str:

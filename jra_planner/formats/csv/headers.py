@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .columns import ANGLES, Column, has_required_columns, normalise_name, parse_column
+from .columns import ANGLES, Column, is_paper_benchmark, normalise_name, parse_column
 from .numerals import is_number
 
 _SEARCHED = 100_000  # Characters in which the header must lie.
@@ -27,7 +27,8 @@ class Header(NamedTuple):
 
     @property
     def has_required_columns(self) -> bool:
-        return has_required_columns(self.columns)
+        roles = {column.role for column in self.columns}
+        return roles >= {"stop", "x", "y"} or is_paper_benchmark(self.columns)
 
     def fits(self, line: str) -> bool:
         """Whether the line could be one of its rows."""
@@ -71,10 +72,9 @@ def with_units(header: Header, text: str) -> Header:
             if size is None or column.per_unit not in (None, size):
                 return header
             columns[column.place] = column._replace(per_unit=size)
-    is_units = any(any(cells[c.place : c.place + 1]) for c in columns if c.role == "x")
-    return (
-        header._replace(columns=columns, more_lines=header.more_lines + 1) if is_units else header
-    )
+    if not any(any(cells[c.place : c.place + 1]) for c in columns if c.role == "x"):
+        return header
+    return header._replace(columns=columns, more_lines=header.more_lines + 1)
 
 
 def _wrapped(number: int, lines: Sequence[str]) -> Header | None:
@@ -92,8 +92,10 @@ def _wrapped(number: int, lines: Sequence[str]) -> Header | None:
 
 def _as_header(number: int, line: str) -> Header | None:
     near = None
+    # Between spaces, a unit in brackets belongs to the name before it.
+    words = re.sub(r"(?<=\w) +(?=[(\[])", "", line.lstrip("#% "))
     for delimiter in filter(line.__contains__, ",;\t| "):
-        names = cells_of(_as_words(line) if delimiter == " " else line, delimiter)
+        names = cells_of(words if delimiter == " " else line, delimiter)
         columns = [parse_column(place, name) for place, name in enumerate(names[: COLUMNS + 1])]
         header = Header(number, delimiter, columns)
         roles = [column.role for column in columns if column.role]
@@ -103,11 +105,6 @@ def _as_header(number: int, line: str) -> Header | None:
         if is_near and delimiter != " ":
             near = near or header
     return near
-
-
-def _as_words(line: str) -> str:
-    """A unit in brackets belongs to the name before it."""
-    return re.sub(r"(?<=\w) +(?=[(\[])", "", line.lstrip("#% "))
 
 
 def cells_of(line: str, delimiter: str) -> list[str]:

@@ -53,7 +53,6 @@ class NumberReader:
     def _text(column: str, row: Mapping[str, str]) -> str:
         text = row.get(column, "").replace("\N{MINUS SIGN}", "-")
         if not fields.NUMERAL.fullmatch(text):
-            raise InputError(
-                f"{column} is {fields.shown(text) + ', not a number' if text else 'empty'}"
-            )
+            found = f"{fields.shown(text)}, not a number" if text else "empty"
+            raise InputError(f"{column} is {found}")
         return text

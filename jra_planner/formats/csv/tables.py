@@ -1,7 +1,5 @@
 """CSV files: a plain list of items, or the benchmark of the paper's authors."""
 
-import math
-
 from ...errors import InputError
 from ...model import fields, limits, plausibility
 from ...model.pose import IDENTITY, Pose
@@ -34,10 +32,8 @@ def read_table(text: str, header: Header, context: Context) -> list[Problem]:
     reader = (_Experiments if is_authors else _Items)(layout, numbers, context)
     for line, row in rows:
         numbers.line = line
-        try:
+        with fields.prefixed(f"line {line}: "):
             reader.add(row)
-        except InputError as error:
-            raise type(error)(f"line {line}: {error}") from None
     numbers.finish()
     return reader.problems()
 
@@ -68,9 +64,8 @@ class _Items:
     def problems(self) -> list[Problem]:
         if not self._stops:
             return []
-        problem = self._context.on_tray(
-            [self._stops.get(k, []) for k in range(max(self._stops) + 1)]
-        )
+        stops = [self._stops.get(k, []) for k in range(max(self._stops) + 1)]
+        problem = self._context.on_tray(stops)
         for role, lines in self._empty.items():
             if len(lines) < self._count:
                 others = f" and {len(lines) - 1} more" if len(lines) > 1 else ""
@@ -111,8 +106,11 @@ class _Items:
                 return tuple(self._numbers.real(p, row) if p in row else 0.0 for p in QUATERNION)
             self._doubt("quaternion", "the quaternion is empty, and taken as no rotation.")
             return IDENTITY
-        roll, pitch, yaw = (self._angle(role, row) for role in ANGLES)
-        return _quaternion(roll, pitch, yaw) if roll or pitch or yaw else IDENTITY
+        if not any(angles := [self._angle(role, row) for role in ANGLES]):
+            return IDENTITY
+        from scipy.spatial.transform import Rotation  # Slow to import, and seldom needed.
+
+        return tuple(Rotation.from_euler("xyz", angles).as_quat().tolist())
 
     def _angle(self, role: str, row: Row) -> float:
         if not (value := self._optional(role, row)):
@@ -121,10 +119,8 @@ class _Items:
             raise InputError(f"{role} is {fields.shown(row[role])}, which is no angle")
         size = self._layout[role].per_unit
         if size is None and abs(value) > plausibility.FULL_TURN:
-            self._doubt(
-                "degrees",
-                f"{role} is {value:g}, and read as radians. For degrees, name it {role}_deg.",
-            )
+            advice = f"For degrees, name it {role}_deg."
+            self._doubt("degrees", f"{role} is {value:g}, and read as radians. {advice}")
         return value / (size or 1.0)
 
     def _check_frame(self, frame: str) -> None:
@@ -138,17 +134,6 @@ class _Items:
 
     def _doubt(self, kind: str, doubt: str) -> None:
         self._doubts.setdefault(kind, f"Line {self._numbers.line}: {doubt}")
-
-
-def _quaternion(roll: float, pitch: float, yaw: float) -> tuple[float, ...]:
-    """About the static axes x, y and z, as in ROS. SciPy is too slow for a call on each row."""
-    (cr, sr), (cp, sp), (cy, sy) = ((math.cos(a / 2), math.sin(a / 2)) for a in (roll, pitch, yaw))
-    return (
-        sr * cp * cy - cr * sp * sy,
-        cr * sp * cy + sr * cp * sy,
-        cr * cp * sy - sr * sp * cy,
-        cr * cp * cy + sr * sp * sy,
-    )
 
 
 class _Experiments:

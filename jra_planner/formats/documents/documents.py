@@ -11,8 +11,8 @@ import numpy as np
 
 from ...errors import InputError, LimitError
 from ...model import limits
-from ...model.fields import shown
-from . import editor_leftovers
+from ...model.fields import prefixed, shown
+from .editor_leftovers import from_first_visible, has_json_extras, strict_json, with_plain_spaces
 from .plain_yaml import read_yaml
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
@@ -22,12 +22,10 @@ _OPENING = 100_000  # Characters in which the comments above JSON must end.
 
 def read_documents(text: str) -> Iterator[tuple[str, Any]]:
     """Each problem's data, after a prefix for its errors. A document may be a list of problems."""
-    is_json = editor_leftovers.from_first_visible(text).startswith(
-        ("{", "[")
-    ) or opens_with_json_comment(text)
-    documents = (
-        _json_or_yaml(text) if is_json else read_yaml(editor_leftovers.with_plain_spaces(text))
-    )
+    if from_first_visible(text).startswith(("{", "[")) or opens_with_json_comment(text):
+        documents = _json_or_yaml(text)
+    else:
+        documents = read_yaml(with_plain_spaces(text))
     for line, document in documents:
         place = f"line {line}: " if len(documents) > 1 else ""
         if isinstance(document, str):
@@ -44,9 +42,9 @@ def read_documents(text: str) -> Iterator[tuple[str, Any]]:
 
 def opens_with_json_comment(text: str) -> bool:
     """Whether JSON follows. A table's title may begin with the same marks."""
-    if not editor_leftovers.from_first_visible(text).startswith(("//", "/*")):
+    if not from_first_visible(text).startswith(("//", "/*")):
         return False
-    return editor_leftovers.strict_json(text[:_OPENING]).lstrip().startswith(("{", "[", "/*"))
+    return strict_json(text[:_OPENING]).lstrip().startswith(("{", "[", "/*"))
 
 
 def _json_or_yaml(text: str) -> list[tuple[int, Any]]:
@@ -57,7 +55,7 @@ def _json_or_yaml(text: str) -> list[tuple[int, Any]]:
     is_unclosed = fault.doc.startswith("/*", fault.pos)
     if not is_unclosed and not opens_with_json_comment(text):
         with suppress(InputError):  # It may be YAML's flow style, or JSON with a trailing comma.
-            return read_yaml(editor_leftovers.with_plain_spaces(text))
+            return read_yaml(with_plain_spaces(text))
     cause = "this comment is never closed. End it with */" if is_unclosed else fault.msg
     raise InputError(f"line {fault.lineno}, column {fault.colno}: {cause}")
 
@@ -66,9 +64,9 @@ def _read_commented_json(text: str) -> list[tuple[int, Any]]:
     try:
         return _read_json(text)
     except json.JSONDecodeError:
-        if not editor_leftovers.has_json_extras(text):
+        if not has_json_extras(text):
             raise
-    return _read_json(editor_leftovers.strict_json(text))
+    return _read_json(strict_json(text))
 
 
 def _read_json(text: str) -> list[tuple[int, Any]]:
@@ -78,10 +76,8 @@ def _read_json(text: str) -> list[tuple[int, Any]]:
     line, counted, end = 1, 0, 0
     while (start := _BLANK.match(text, end).end()) < len(text):  # type: ignore[union-attr]
         line, counted = line + text.count("\n", counted, start), start
-        try:
+        with prefixed(f"from line {line} on: "):
             document, end = decoder.raw_decode(text, start)
-        except InputError as error:
-            raise InputError(f"from line {line} on: {error}") from None
         documents.append((line, document))
         limits.check_count(len(documents), limits.PROBLEMS, "problems so far")
     return documents

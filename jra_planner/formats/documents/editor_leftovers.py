@@ -8,9 +8,7 @@ ODD_SPACE = re.compile(f"[{ODD_SPACES}]")
 
 _STRING = r'"[^"\\\n]*(?:\\.[^"\\\n]*)*"?'
 _UNCLOSED = r"/\*(?![\s\S]*?\*/)[\s\S]*"
-_JSON_EXTRA = re.compile(
-    rf"({_STRING}|{_UNCLOSED})|//.*|#.*|/\*[\s\S]*?\*/|[{ODD_SPACES}]+",
-)
+_JSON_EXTRA = re.compile(rf"({_STRING}|{_UNCLOSED})|//.*|#.*|/\*[\s\S]*?\*/|[{ODD_SPACES}]+")
 _LAST_COMMA = re.compile(rf"({_STRING})|,(?=\s*[\]}}])")
 _YAML_GAP = re.compile(rf"({_STRING}|(?<!\w)'[^'\n]*'|(?<!\S)#.*)|[ {ODD_SPACES}]+")
 

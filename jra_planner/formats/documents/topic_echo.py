@@ -51,9 +51,8 @@ def _message(**parts: tuple[Reader, Any]) -> Reader:
 
     def read(data: Any) -> SimpleNamespace:
         given = fields.mapping(data, required, [name for name in parts if name not in required])
-        return SimpleNamespace(
-            **{n: fields.at(n, reader, given.get(n, d)) for n, (reader, d) in parts.items()}
-        )
+        values = {n: fields.at(n, reader, given.get(n, d)) for n, (reader, d) in parts.items()}
+        return SimpleNamespace(**values)
 
     return read
 

@@ -87,7 +87,6 @@ def describe_shape(value: Any, depth: int = 4) -> str:
         entries = ", ".join(f"{fields.shown(k)}: {describe_shape(v, depth // 2)}" for k, v in shown)
         return f"a dict of {len(value)}" + (f" {{{entries}}}" if entries else "")
     if isinstance(value, list):
-        return f"a list of {len(value)}" + (
-            f" [{describe_shape(value[0], depth - 1)}, ...]" if value and depth else ""
-        )
+        first = f" [{describe_shape(value[0], depth - 1)}, ...]" if value and depth else ""
+        return f"a list of {len(value)}{first}"
     return type(value).__name__.lstrip("_")

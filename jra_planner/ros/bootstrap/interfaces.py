@@ -36,13 +36,10 @@ def ensure() -> None:
     import numpy
 
     source = share_folder()
-    files = sorted(
-        [source / "CMakeLists.txt", *source.glob("msg/*.msg"), *source.glob("srv/*.srv")]
-    )
+    files = sorted(f for p in ("CMakeLists.txt", "msg/*.msg", "srv/*.srv") for f in source.glob(p))
     # The built libraries hold paths into this ROS install, and use NumPy's C interface.
-    machine = (
-        f"{rclpy.origin} {os.path.getmtime(str(rclpy.origin))} {sys.version} {numpy.__version__}"
-    )
+    installed_at = os.path.getmtime(str(rclpy.origin))
+    machine = f"{rclpy.origin} {installed_at} {sys.version} {numpy.__version__}"
     prefix = cache_folder("interfaces", [machine.encode(), *(file.read_bytes() for file in files)])
     if not (prefix / "built").exists():
         try:
@@ -52,7 +49,10 @@ def ensure() -> None:
                 f"Cannot build the ROS interfaces in {prefix}: {error}. "
                 "JRA_PLANNER_CACHE can name another folder."
             ) from error
-    _load_libraries(sorted(prefix.glob("lib/libjra_planner__*.so")))
+    # ROS opens type support by bare file name. Loaded already, it needs no LD_LIBRARY_PATH.
+    for library in sorted(prefix.glob("lib/libjra_planner__*.so")):
+        with contextlib.suppress(OSError):  # Some serve C++ only. A needed one fails again later.
+            ctypes.CDLL(str(library))
     sys.modules["jra_planner"].__path__.append(str(prefix / "python" / "jra_planner"))
     importlib.invalidate_caches()
 
@@ -82,22 +82,13 @@ def _build_once(source: Path, prefix: Path) -> None:
             *(wheels.cmake_arguments(build) if wheels.in_use() else []),
         ]
         compile_all = ["cmake", "--build", "out", "--target", "install", "-j", str(os.cpu_count())]
+        environment = {**os.environ, "PATH": path}
         with open(prefix / "build.log", "w") as log:
             for command in (configure, compile_all):
-                environment = {**os.environ, "PATH": path}
-                if subprocess.run(
-                    command, stdout=log, stderr=log, env=environment, cwd=build
-                ).returncode:
+                if subprocess.call(command, stdout=log, stderr=log, env=environment, cwd=build):
                     raise RosError(
                         "Building the ROS interfaces failed. It needs a C++ compiler and "
                         f"Python's headers (g++ and python3-dev). See {log.name}."
                     )
         shutil.rmtree(build)
         (prefix / "built").touch()
-
-
-def _load_libraries(libraries: list[Path]) -> None:
-    """ROS opens type support by bare file name. Loaded already, it needs no LD_LIBRARY_PATH."""
-    for library in libraries:
-        with contextlib.suppress(OSError):  # Some serve C++ only. A needed one fails again later.
-            ctypes.CDLL(str(library))

@@ -4,7 +4,7 @@ Every value is checked here, because rclpy may abort the process on a field of t
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral, Real
+from numbers import Integral
 from typing import Any
 
 from builtin_interfaces.msg import Time as TimeMessage
@@ -73,11 +73,11 @@ class PoseReader:
         if isinstance(values, geometry.PoseArray):
             self._note(values.header)  # Even an empty one has a stamp.
             values = [geometry.PoseStamped(header=values.header, pose=p) for p in values.poses]
-        return _read_all(place, values, read)
+        return read_list(place, values, read)
 
     def _item(self, value: Any) -> msg.Item:
         if isinstance(value, msg.Item):
-            value = Item(value.id, message_fields.pose_from(value.pose), value.type)
+            value = message_fields.item_from(value)
         if not isinstance(value, Item | dict):
             return msg.Item(pose=self._pose(value))
         self._has_unnamed = True
@@ -113,20 +113,10 @@ class PoseReader:
         self._stamps.add(message_fields.stamp_of(header))
 
 
-def ids(place: str, values: Any) -> list[str]:
-    return _read_all(place, values, fields.text)
-
-
 def stop_index(value: Any) -> int:
     if isinstance(value, Integral | float) and value == msg.Stop.NEXT:
         return int(value)
     return fields.at("index", fields.count, value)
-
-
-def seconds(place: str, value: Any) -> float:
-    if not isinstance(value, Real):
-        raise InputError(f"{place}: expected seconds, got {fields.shown(value)}")
-    return float(value)
 
 
 def _nanoseconds(stamp: Any) -> int:
@@ -137,7 +127,7 @@ def _nanoseconds(stamp: Any) -> int:
     return message_fields.stamp_of(Header(stamp=stamp))
 
 
-def _read_all(place: str, values: Any, read: Callable[[Any], Any]) -> list[Any]:
+def read_list(place: str, values: Any, read: Callable[[Any], Any]) -> list[Any]:
     is_scalar = isinstance(values, str | bytes | Mapping) or getattr(values, "ndim", 1) == 0
     if isinstance(values, Iterable) and not is_scalar:
         values = list(values)

@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterable
+from numbers import Real
 from typing import Any, SupportsIndex
 
 from std_srvs.srv import Trigger
@@ -16,7 +17,7 @@ from ...model import fields
 from ...model.problem import Problem
 from ..error_codes import error_of
 from . import arguments
-from .connection import RESEND_AFTER, Connection
+from .connection import RESEND_AFTER, Connection, timed_out
 from .stop_stamps import StopStamps
 
 POLL = 0.02  # Seconds between looks at a plan that is not ready.
@@ -160,11 +161,9 @@ class PlannerClient:
     ) -> msg.Plan:
         """Say which placeholders are free, full or blocked, by id. Waits for the new plan."""
         self._begin()
-        request = srv.UpdateTray.Request(
-            free=arguments.ids("free", free),
-            full=arguments.ids("full", full),
-            blocked=arguments.ids("blocked", blocked),
-        )
+        request = srv.UpdateTray.Request()
+        for name, ids in (("free", free), ("full", full), ("blocked", blocked)):
+            setattr(request, name, arguments.read_list(name, ids, fields.text))
         return self._finished(self._ask("update_tray", request).plan)
 
     def get_plan(self) -> msg.Plan:
@@ -195,12 +194,14 @@ class PlannerClient:
     def solve(self, problem: Problem, solver: str = "", time_limit: float = 0.0) -> msg.Plan:
         """Plan a whole problem, without touching the mission."""
         self._begin()
+        if not isinstance(time_limit, Real):
+            raise InputError(f"time_limit: expected seconds, got {fields.shown(time_limit)}")
         poses = arguments.PoseReader()
         request = srv.Solve.Request(
             name=problem.name,
             stops=[msg.Stop(items=poses.items(stop)) for stop in problem.stops],
             solver=fields.at("solver", fields.text, solver),
-            time_limit=arguments.seconds("time_limit", time_limit),
+            time_limit=float(time_limit),
             **poses.tray(problem.placeholders, problem.start, problem.goal),
         )
         return self._ask("solve", request).plan
@@ -270,9 +271,7 @@ class PlannerClient:
         replies = self._connection.ask(client, request, self._call.deadline, resends)
         if not replies:
             self._base_frame = None  # The node may have been restarted.
-            raise RosError(
-                f"{client.srv_name} did not answer within {self.timeout:g} s. Is the node running?"
-            )
+            raise timed_out(f"{client.srv_name} did not answer", self.timeout)
         accepted = [reply for reply in replies if not getattr(reply, "error_code", 0)]
         if not accepted:
             raise error_of(replies[0].error_code, replies[0].error_msg)

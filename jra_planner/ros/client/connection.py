@@ -43,7 +43,7 @@ class Connection:
     def wait(self, condition: Callable[[], Any], timeout: float, complaint: str) -> None:
         """Spin until `condition` holds. Any number of threads may wait at once."""
         if not self._spin_until(condition, time.monotonic() + timeout):
-            raise RosError(f"{complaint} within {timeout:g} s. Is the node running?")
+            raise timed_out(complaint, timeout)
 
     def shake_hands(
         self, get_plan: Client, timeout: float, needed: Client | None = None
@@ -72,10 +72,7 @@ class Connection:
         finally:
             replies = _replies(get_plan, calls)
         if not shaken:
-            silent = needed if replies else get_plan
-            raise RosError(
-                f"{silent.srv_name} did not answer within {timeout:g} s. Is the node running?"
-            )
+            raise timed_out(f"{(needed if replies else get_plan).srv_name} did not answer", timeout)
         return replies[0]
 
     def ask(self, client: Client, request: Any, deadline: float, resends: bool) -> list[Any]:
@@ -136,6 +133,10 @@ class Connection:
                 finally:
                     self._spinning.release()
         return True
+
+
+def timed_out(complaint: str, timeout: float) -> RosError:
+    return RosError(f"{complaint} within {timeout:g} s. Is the node running?")
 
 
 def _replies(client: Client, calls: list[Future]) -> list[Any]:

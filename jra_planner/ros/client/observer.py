@@ -9,7 +9,7 @@ from rclpy.exceptions import InvalidServiceNameException
 from jra_planner import msg, srv
 
 from ...errors import RosError
-from .connection import Connection
+from .connection import Connection, timed_out
 
 # get_plan is last: see Connection.shake_hands.
 _SERVICES = {"get_tray": srv.GetTray, "get_arm_plan": srv.GetArmPlan, "get_plan": srv.GetPlan}
@@ -39,31 +39,27 @@ class Observer(Connection):
 
     def look(self) -> Snapshot:
         """The plan and the tray of one revision."""
+        clients = self._clients
         try:
-            return self._look()
+            if self._has_arm is None:
+                self.shake_hands(clients["get_plan"], self._timeout, clients["get_tray"])
+                self._has_arm = not self._get("get_arm_plan").error_code
+            deadline = time.monotonic() + self._timeout
+            while True:
+                plan, reply = self._get("get_plan").plan, self._get("get_tray")
+                tray = reply.tray
+                agree = (plan.mission_id, plan.revision) == (tray.mission_id, tray.revision)
+                if agree or time.monotonic() > deadline:
+                    return Snapshot(plan, tray, list(reply.placeholders), self._has_arm)
         except RosError as error:
             self._has_arm = None
             raise RosError(f"{error} {self._hint()}") from None
-
-    def _look(self) -> Snapshot:
-        if self._has_arm is None:
-            self.shake_hands(self._clients["get_plan"], self._timeout, self._clients["get_tray"])
-            self._has_arm = not self._get("get_arm_plan").error_code
-        deadline = time.monotonic() + self._timeout
-        while True:
-            plan, reply = self._get("get_plan").plan, self._get("get_tray")
-            tray = reply.tray
-            agree = (plan.mission_id, plan.revision) == (tray.mission_id, tray.revision)
-            if agree or time.monotonic() > deadline:
-                return Snapshot(plan, tray, list(reply.placeholders), self._has_arm)
 
     def _get(self, name: str) -> Any:
         client, deadline = self._clients[name], time.monotonic() + self._timeout
         if replies := self.ask(client, client.srv_type.Request(), deadline, resends=True):
             return replies[-1]
-        raise RosError(
-            f"{client.srv_name} did not answer within {self._timeout:g} s. Is the node running?"
-        )
+        raise timed_out(f"{client.srv_name} did not answer", self._timeout)
 
     def _hint(self) -> str:
         planners = {

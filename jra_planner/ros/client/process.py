@@ -51,13 +51,11 @@ class NodeProcess:
     ) -> None:
         namespace = namespace or f"/jra_{os.getpid()}_{next(_serial)}"
         self.name = f"{namespace}/jra_planner"
-        settings = [
-            word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")
-        ]
+        rules = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = start_python(
             "from jra_planner.ros.planner.main import main; sys.exit(main())",
-            *("--ros-args", "-r", f"__ns:={namespace}", *ros_arguments, *settings),
+            *("--ros-args", "-r", f"__ns:={namespace}", *ros_arguments, *rules),
             env=os.environ | _without_shared_memory() if killable else None,
             stdout=self._log,
             stderr=subprocess.STDOUT,
@@ -66,16 +64,11 @@ class NodeProcess:
     def output(self) -> str:
         return os.pread(self._log.fileno(), 2**24, 0).decode(errors="replace")
 
-    def check_alive(self) -> None:
-        if self.process.poll() is not None:
-            raise RosError(
-                f"The node ended with status {self.process.returncode}:\n{self.output()}"
-            )
-
     def wait_until_ready(self, timeout: float = 600.0) -> None:
         deadline = time.monotonic() + timeout
         while "Ready after" not in self.output():
-            self.check_alive()
+            if (status := self.process.poll()) is not None:
+                raise RosError(f"The node ended with status {status}:\n{self.output()}")
             if time.monotonic() > deadline:
                 raise RosError(f"The node was not ready within {timeout:g} s:\n{self.output()}")
             time.sleep(0.02)

@@ -18,17 +18,12 @@ from .connection import Connection
 def forecasts(problem: Problem) -> list[Any]:
     """The Stop messages of a mission that is known ahead. The first one carries its tray."""
     stops = [
-        msg.Stop(
-            mission_id=problem.name, index=k, forecast=True, items=list(map(item_to_msg, items))
-        )
-        for k, items in enumerate(problem.stops or [()])
+        msg.Stop(mission_id=problem.name, index=k, forecast=True, items=list(map(item_to_msg, s)))
+        for k, s in enumerate(problem.stops or [()])
     ]
     tray = list(map(placeholder_to_msg, problem.placeholders))
-    stops[0].setup = [
-        msg.Setup(
-            placeholders=tray, start=pose_to_msg(problem.start), goal=pose_to_msg(problem.goal)
-        )
-    ]
+    start, goal = pose_to_msg(problem.start), pose_to_msg(problem.goal)
+    stops[0].setup = [msg.Setup(placeholders=tray, start=start, goal=goal)]
     return stops
 
 
@@ -36,15 +31,12 @@ def replay(stops: Sequence[Recorded], planner: str | None, rate: float, timeout:
     """Publish on the recorded topics, or on `planner`'s. A `rate` of 0 means without pauses."""
     with Connection(planner or "") as connection:
         topics = {s.topic: f"{connection.planner}/stops" if planner else s.topic for s in stops}
-        publishers = {
-            topic: connection.stop_publisher(topic, timeout) for topic in set(topics.values())
-        }
+        publishers = {t: connection.stop_publisher(t, timeout) for t in set(topics.values())}
         began = time.monotonic()
         for stop in stops:
             if rate:
-                time.sleep(
-                    max(0.0, began + (stop.time - stops[0].time) / 1e9 / rate - time.monotonic())
-                )
+                due = began + (stop.time - stops[0].time) / 1e9 / rate
+                time.sleep(max(0.0, due - time.monotonic()))
             publishers[topics[stop.topic]].publish(stop.data)
         for topic, publisher in publishers.items():
             if not publisher.wait_for_all_acked(Duration(nanoseconds=int(timeout * 1e9))):

@@ -2,7 +2,6 @@
 
 import threading
 import time
-from typing import Any
 
 from jra_planner import msg
 
@@ -19,8 +18,8 @@ class StopStamps:
     def stamp(self, stop: msg.Stop) -> None:
         with self._lock:
             # Any thread may repeat it: the callbacks of one executor move between threads.
-            for thread, earlier in self._unanswered.items():
-                if _content(earlier) == _content(stop):
+            for thread, old in self._unanswered.items():
+                if (old.index, old.forecast, old.items) == (stop.index, stop.forecast, stop.items):
                     stop.header.stamp = self._unanswered.pop(thread).header.stamp
                     return
             StopStamps._latest = now = max(time.time_ns(), StopStamps._latest + 1)
@@ -38,7 +37,3 @@ class StopStamps:
     def note_new_mission(self) -> None:
         with self._lock:
             self._unanswered.clear()
-
-
-def _content(stop: msg.Stop) -> tuple[Any, ...]:
-    return stop.index, stop.forecast, stop.items

@@ -41,7 +41,7 @@ class Scan:
     def items(self, config: Configuration) -> tuple[Item, ...]:
         """In the header's frame."""
         if not isinstance(self.message, PoseArray):
-            return detections_3d.items_of(self.message, config.min_score, config.tracked)
+            return detections_3d.items_of(self.message, config)
         poses = self.message.poses
         limits.check_count(len(poses), limits.ITEMS, "detections")
         return fields.at("items", fields.each, poses, lambda pose: Item("", pose_from(pose)))
@@ -93,10 +93,6 @@ class Detections:
         if scan is None or scan.is_taken:
             hint = "" if scan else self._absence
             raise ConflictError(f"no detections have arrived since the last capture{hint}")
-        self._check_age(scan, max_age)
-        return scan
-
-    def _check_age(self, scan: Scan, max_age: float) -> None:
         now, way_out = self._now(), "Wait for new ones, and check that the clocks agree."
         age = (now - scan.seen_at) / 1e9
         if not self._clock.ros_time_is_active:  # The wall clock is set back without notice.
@@ -111,6 +107,7 @@ class Detections:
             raise ConflictError(
                 f"the latest detections are from before the last placing. {way_out}"
             )
+        return scan
 
     def _keep(self, message: Any) -> None:
         is_plain = isinstance(message, PoseArray)

@@ -6,6 +6,7 @@ from typing import Any
 
 from std_msgs.msg import Header
 
+from ...config.configuration import Configuration
 from ...errors import FrameError, InputError
 from ...formats.message_fields import pose_from, stamp_of
 from ...model import fields, limits
@@ -21,7 +22,8 @@ def header_of(array: Any) -> Header:
     )
 
 
-def items_of(array: Any, min_score: float, is_tracked: bool) -> tuple[Item, ...]:
+def items_of(array: Any, config: Configuration) -> tuple[Item, ...]:
+    min_score, is_tracked = config["detections.min_score"], config["detections.tracked"]
     read = partial(_item, header_of(array).frame_id, min_score, is_tracked)
     read_all = fields.at("detections", fields.each, array.detections, read)
     items = tuple(item for item in read_all if item is not None)

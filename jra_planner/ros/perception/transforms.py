@@ -69,7 +69,7 @@ class _NeverExecuted(ReentrantCallbackGroup):
 class Transforms:
     def __init__(self, node: Node, base_frame: str) -> None:
         self._node, self._base_frame = node, base_frame.lstrip("/")
-        self._on_read: Callable[[], None] | None = None
+        self.on_next_read: Callable[[], None] | None = None  # Called once, even if nothing came.
         self._is_reading = False
         self._remembered: dict[tuple[str, int], Transform] = {}
         self._absence = ""
@@ -128,10 +128,6 @@ class Transforms:
                 del self._remembered[next(iter(self._remembered))]
         return found
 
-    def after_next_read(self, callback: Callable[[], None]) -> None:
-        """It is called once, whether or not that read brings anything."""
-        self._on_read = callback
-
     def refusal(self, header: Header, cause: str) -> FrameError:
         return FrameError(
             f"Poses are in {fields.shown(header.frame_id)}, but this node plans in "
@@ -149,7 +145,7 @@ class Transforms:
 
     def _tick(self) -> None:
         self._read()
-        callback, self._on_read = self._on_read, None
+        callback, self.on_next_read = self.on_next_read, None
         if callback:
             callback()
 

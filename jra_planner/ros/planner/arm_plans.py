@@ -1,6 +1,6 @@
 """What a node with an arm gives out: a plan's joint targets and tip poses."""
 
-import functools
+from functools import lru_cache
 from itertools import takewhile
 from typing import Any
 
@@ -31,9 +31,7 @@ class ArmPlanWriter:
 
     def __init__(self, arm: Arm, tip: str, clock: Any) -> None:
         self._plans = PlanWriter(arm.base_frame, clock)
-        self._tip = functools.lru_cache(maxsize=256)(
-            lambda joints: pose_to_msg(tip_pose(arm, joints))
-        )
+        self._tip = lru_cache(maxsize=256)(lambda joints: pose_to_msg(tip_pose(arm, joints)))
         self._message = msg.ArmPlan(joint_names=list(arm.joint_names), tip=tip, home=list(arm.home))
         self._pool: list[Any] = []
 
@@ -51,10 +49,8 @@ class ArmPlanWriter:
             step.stop, step.started = plain.stop, plain.started
             step.item_id, step.placeholder_id = plain.item_id, plain.placeholder_id
             step.pick, step.place = plain.pick, plain.place
-            step.pick_joints, step.place_joints = (
-                list(source.pick_joints),
-                list(source.place_joints),
-            )
+            step.pick_joints = list(source.pick_joints)
+            step.place_joints = list(source.place_joints)
             step.pick_tip.header = step.place_tip.header = plan.header
             step.pick_tip.pose = self._tip(source.pick_joints)
             step.place_tip.pose = self._tip(source.place_joints)
@@ -67,10 +63,8 @@ class ArmPlanWriter:
 
 class ArmOutputs:
     def __init__(self, node: Node, arm: Arm, tip: str) -> None:
-        self._node, self._arm, self._writer = node, arm, ArmPlanWriter(arm, tip, node.get_clock())
-
-    def advertise(self) -> None:
-        self._publisher = qos.latched_publisher(self._node, msg.ArmPlan, "~/arm_plan")
+        self._arm, self._writer = arm, ArmPlanWriter(arm, tip, node.get_clock())
+        self._publisher = qos.latched_publisher(node, msg.ArmPlan, "~/arm_plan")
 
     def publish(self, state: State) -> None:
         self._publisher.publish(self._writer.mission_plan(state))
@@ -86,8 +80,6 @@ class ArmOutputs:
 
 
 class NoArmOutputs:
-    def advertise(self) -> None: ...
-
     def publish(self, state: State) -> None: ...
 
     def reply(self, state: State, response: Any) -> None:

@@ -45,15 +45,8 @@ class CallQueue:
 
     async def wait(self) -> None:
         """Take a turn, for a change that needs no transform."""
-        if self._line:
-            async with self.turn():
-                pass
-
-    async def transform_in_turn(self, header: Header) -> Transform:
-        if not self._line and not self._transforms.is_needed(header):
-            return NO_TRANSFORM
-        async with self.turn() as call:
-            return await self.transform(header, call)
+        async with self.turn():
+            pass
 
     async def transform(self, header: Header, call: Call) -> Transform:
         """The time-out counts from the call's arrival, so the waits in a line do not add up."""
@@ -62,11 +55,11 @@ class CallQueue:
         for refused, error in call.refusals:
             if refused == header:
                 raise error
-        timeout = self._config.transform_timeout
+        timeout = self._config["transform_timeout"]
         while isinstance(found := self._transforms.find(header), str):
             if time.monotonic() >= call.came_at + timeout:
                 raise self._refusal(header, call, timeout, found)
-            self._transforms.after_next_read(self._mission.wake)
+            self._transforms.on_next_read = self._mission.wake
             await self._mission.woken
         return found
 

@@ -35,11 +35,8 @@ class Diagnostics:
             return
         self._due = time.monotonic() + 0.95 * PERIOD
         plan = state.current_plan()
-        level = (
-            DiagnosticStatus.WARN
-            if plan.status in ("partial", "infeasible")
-            else DiagnosticStatus.OK
-        )
+        is_short = plan.status in ("partial", "infeasible")
+        level = DiagnosticStatus.WARN if is_short else DiagnosticStatus.OK
         level, message = self._trouble or (level, plan.reason or plan.status)
         if failure:
             level, message = DiagnosticStatus.ERROR, f"replanning failed: {failure}"
@@ -61,9 +58,8 @@ class Diagnostics:
             "refusals": self._refusals,
         }
         name = self._node.get_fully_qualified_name()
-        status = DiagnosticStatus(
-            level=level, name=f"{name[1:]}: mission", message=message, hardware_id=name
-        )
+        status = DiagnosticStatus(level=level, message=message)
+        status.name, status.hardware_id = f"{name[1:]}: mission", name
         status.values = [KeyValue(key=key, value=str(value)) for key, value in values.items()]
         report = DiagnosticArray(status=[status])
         report.header.stamp = self._node.get_clock().now().to_msg()

@@ -1,7 +1,6 @@
 """Draws the mission for RViz: the tray, the items, the route and its order."""
 
 import colorsys
-from typing import Any
 
 from geometry_msgs.msg import Point, Vector3
 from rclpy.node import Node
@@ -36,19 +35,14 @@ class Markers:
         if state is not self._shown and self._publisher.get_subscription_count():
             self._shown = state
             clear = Marker(header=self._header, action=Marker.DELETEALL)
-            self._publisher.publish(
-                MarkerArray(markers=[clear, *self._tray(state), *self._route(state)])
-            )
+            markers = [clear, *self._tray(state), *self._route(state)]
+            self._publisher.publish(MarkerArray(markers=markers))
 
     def _tray(self, state: State) -> list[Marker]:
-        tray = state.tray()
-        markers = []
+        tray, markers = state.tray(), []
         for name, colour in TRAY_COLOURS.items():
-            points = [_point(p.pose) for p in state.placeholders if tray[p.id].state == name]
-            if points:
-                markers.append(
-                    self._marker(f"tray/{name}", 0, Marker.CUBE_LIST, colour, SIZE, points=points)
-                )
+            if poses := [p.pose for p in state.placeholders if tray[p.id].state == name]:
+                markers.append(self._marker(f"tray/{name}", 0, Marker.CUBE_LIST, colour, poses))
         return markers
 
     def _route(self, state: State) -> list[Marker]:
@@ -56,46 +50,27 @@ class Markers:
         steps, (at, goal), markers = state.current_steps(), self._arm.route_ends(state), []
         for stop in sorted({step.stop for step in steps}):
             colour = colorsys.hsv_to_rgb((0.58 + 0.382 * stop) % 1, 0.8, 1.0)
-            path = [
-                at,
-                *(p for s in steps if s.stop == stop for p in (s.item.pose, poses[s.placeholder])),
-            ]
-            at, points = path[-1], [_point(pose) for pose in path]
-            way_home = [_point(goal)] if stop == steps[-1].stop else []
-            markers += [
-                self._marker(
-                    "route", stop, Marker.LINE_STRIP, colour, SIZE / 10, points=points + way_home
-                ),
-                self._marker("items", stop, Marker.SPHERE_LIST, colour, SIZE, points=points[1::2]),
-            ]
+            path = [at]
+            for step in (step for step in steps if step.stop == stop):
+                path += step.item.pose, poses[step.placeholder]
+            at, way_home = path[-1], [goal] if stop == steps[-1].stop else []
+            markers.append(self._marker("route", stop, Marker.LINE_STRIP, colour, path + way_home))
+            markers.append(self._marker("items", stop, Marker.SPHERE_LIST, colour, path[1::2]))
         for k, step in enumerate(steps):
-            label = self._marker(
-                "order", k, Marker.TEXT_VIEW_FACING, (1.0, 1.0, 1.0), SIZE, text=str(k + 1)
-            )
-            label.pose.position = _point(step.item.pose)
+            label = self._marker("order", k, Marker.TEXT_VIEW_FACING, (1.0, 1.0, 1.0), [])
+            label.text, label.pose.position = str(k + 1), _point(step.item.pose)
             label.pose.position.z += SIZE
             markers.append(label)
         return markers
 
     def _marker(
-        self,
-        group: str,
-        number: int,
-        kind: int,
-        colour: tuple[float, ...],
-        size: float,
-        **more: Any,
+        self, group: str, number: int, kind: int, colour: tuple[float, ...], poses: list[Pose]
     ) -> Marker:
-        return Marker(
-            header=self._header,
-            ns=group,
-            id=number,
-            type=kind,
-            scale=Vector3(x=size, y=size, z=size),
-            color=ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0),
-            frame_locked=True,
-            **more,
-        )
+        size = SIZE / 10 if kind == Marker.LINE_STRIP else SIZE
+        marker = Marker(header=self._header, ns=group, id=number, type=kind, frame_locked=True)
+        marker.scale, marker.points = Vector3(x=size, y=size, z=size), list(map(_point, poses))
+        marker.color = ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
+        return marker
 
 
 def _point(pose: Pose) -> Point:

@@ -49,8 +49,8 @@ class PlannerNode(Node):
 
     def serve(self) -> None:
         """Publish the plan and offer the services."""
-        self._markers = Markers(self, self.config.base_frame, self._mission.arm_outputs)
         self._mission.start()
+        self._markers = Markers(self, self.config.base_frame, self._mission.arm_outputs)
         self.create_timer(TICK, self._tick, clock=Clock(clock_type=ClockType.STEADY_TIME))
         self._offered = Services(self, self.config, self._mission)
 

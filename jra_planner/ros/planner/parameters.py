@@ -28,7 +28,9 @@ def configure(node: Node, arguments: Sequence[str] = ()) -> Configuration:
     log = node.get_logger()
     # rclpy has no public list of the values that were given but not declared.
     overrides = node._parameter_overrides
-    given = PARAMETERS.without_nulls({n: _plain(entry.value) for n, entry in overrides.items()})
+    values = {name: entry.value for name, entry in overrides.items()}
+    values |= {name: list(v) for name, v in values.items() if isinstance(v, array.array)}
+    given = PARAMETERS.without_nulls(values)
     # No error: a `/**` section serves other nodes too.
     warnings = check_spelling(given)
     config = Configuration(given, warnings.append, _folder_of_arm(given, arguments))
@@ -60,9 +62,7 @@ def declare(node: Node, table: Table, live: Collection[str], given: Mapping[str,
     values = {n: v for n, v in table.defaults().items() if n != "robot_description"} | dict(given)
     found = {name: entry[0] for name in values if (entry := table.find(name))}
     # The dump fails on a name that has both a value and names below it.
-    parents = {
-        name.rsplit(".", depth)[0] for name in found if name not in table for depth in (1, 2)
-    }
+    parents = {n.rsplit(".", depth)[0] for n in found if n not in table for depth in (1, 2)}
     for name, declared in found.items():
         if name not in parents:
             # Dynamic typing takes 1 for 1.0. The table checks the values instead.
@@ -75,7 +75,7 @@ def declare(node: Node, table: Table, live: Collection[str], given: Mapping[str,
 
 
 def _load_model(node: Node, config: Configuration) -> None:
-    if config.tip and not config["arm.urdf"] and not config["robot_description"]:
+    if config["arm.tip"] and not config["arm.urdf"] and not config["robot_description"]:
         config.change({"robot_description": wait_for_description(node)})
     log, relay = logging.getLogger("jra_planner"), _Relay(node)
     log.addHandler(relay)
@@ -107,7 +107,3 @@ def _folder_of_arm(given: Mapping[str, Any], arguments: Sequence[str]) -> Path |
         if any(not os.path.isabs(path) and os.path.isfile(folder / path) for path in paths):
             return folder
     return folders[0] if folders else None
-
-
-def _plain(value: Any) -> Any:
-    return list(value) if isinstance(value, array.array) else value

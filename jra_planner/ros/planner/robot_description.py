@@ -27,9 +27,7 @@ def wait_for_description(node: Node, timeout: float = TIMEOUT) -> str:
         enable_rosout=False,
     )
     received: list[String] = []
-    listener.create_subscription(
-        String, topic, lambda message: received.append(message), qos.LATCHED
-    )
+    listener.create_subscription(String, topic, lambda text: received.append(text), qos.LATCHED)
     executor = SingleThreadedExecutor(context=node.context)
     executor.add_node(listener)
     reminder = time.monotonic()

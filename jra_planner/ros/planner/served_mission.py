@@ -26,17 +26,14 @@ class ServedMission:
     def __init__(self, node: Node, config: Configuration) -> None:
         self._node, self._config, self._log = node, config, node.get_logger()
         state, journal = config.new_state(), None
-        if config.journal:
-            journal = Journal(config.journal, state.placeholders, config.base_frame)
+        if path := config["journal"]:
+            journal = Journal(path, state.placeholders, config.base_frame)
             state = self._resume(journal) or state
         # Any thread may call `wake`. The node's own then resumes all that await `woken`.
         self.wake = node.create_guard_condition(self._collect).trigger
         self._woken: Future | None = None
         # Replies and topics share it, so that a plan is written once.
         self.writer = PlanWriter(config.base_frame, node.get_clock())
-        self.arm_outputs = (
-            ArmOutputs(node, config.arm, config.tip) if config.arm else NoArmOutputs()
-        )
         self._driver = Driver(state, config.settings, journal, self.wake)
         self._logged_failure = ""
 
@@ -52,10 +49,12 @@ class ServedMission:
 
     def start(self) -> None:
         """Publish the first plan, or the resumed one."""
-        self._topics = Topics(self._node, self.writer, self.arm_outputs)
-        self.transforms = Transforms(self._node, self._config.base_frame)
-        self.detections = Detections(self._node, self.transforms.expect)
-        self._diagnostics = Diagnostics(self._node)
+        node, arm, tip = self._node, self._config.arm, self._config["arm.tip"]
+        self.arm_outputs = ArmOutputs(node, arm, tip) if arm else NoArmOutputs()
+        self._topics = Topics(node, self.writer, self.arm_outputs)
+        self.transforms = Transforms(node, self._config.base_frame)
+        self.detections = Detections(node, self.transforms.expect)
+        self._diagnostics = Diagnostics(node)
         self._driver.start()
         self.publish()
 

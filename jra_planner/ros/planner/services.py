@@ -2,11 +2,11 @@
 
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup, ReentrantCallbackGroup
 from rclpy.node import Node
-from std_msgs.msg import Header
 from std_srvs.srv import Trigger
 
 from jra_planner import msg, srv
@@ -39,21 +39,17 @@ class Services:
     def __init__(self, node: Node, config: Configuration, mission: ServedMission) -> None:
         self._node, self._config, self._mission = node, config, mission
         self._solves, self._calls = SolveQueue(mission.wake), CallQueue(config, mission)
-        clock = node.get_clock()
         self._writer = mission.writer
-        self._placed_writer = conversions.PlanWriter(config.base_frame, clock)
+        self._placed_writer = conversions.PlanWriter(config.base_frame, node.get_clock())
         # Its own group: the next stop on the topic waits in the queue until this one has its plan.
         in_turn, together = MutuallyExclusiveCallbackGroup(), ReentrantCallbackGroup()
         node.create_subscription(
             msg.Stop, "~/stops", self._on_stop, qos.STOP_QUEUE, callback_group=in_turn
         )
+        offer = partial(node.create_service, callback_group=together)
         for name in ("capture_stop", "recapture_stop"):
-            node.create_service(
-                Trigger, f"~/{name}", self._capture_callback(name), callback_group=together
-            )
-        node.create_service(
-            srv.GetArmPlan, "~/get_arm_plan", self._get_arm_plan, callback_group=together
-        )
+            offer(Trigger, f"~/{name}", partial(self._reply_to_capture, name))
+        offer(srv.GetArmPlan, "~/get_arm_plan", self._get_arm_plan)
         for kind, name, handler in (
             (srv.Solve, "solve", self._solve),
             (srv.GetTray, "get_tray", self._get_tray),
@@ -63,9 +59,7 @@ class Services:
             (srv.ReportStep, "report_step", self._report_step),
             (srv.AddStop, "add_stop", self._add_stop),
         ):
-            node.create_service(
-                kind, f"~/{name}", self._reply_callback(name, handler), callback_group=together
-            )
+            offer(kind, f"~/{name}", partial(self._reply, name, handler))
 
     def close(self) -> None:
         self._solves.close()
@@ -84,7 +78,7 @@ class Services:
             reached = self._mission.state.reached
             if is_rescan and reached < 0:
                 raise ConflictError("no stop has been reached yet. Call capture_stop first.")
-            scan = self._mission.detections.latest(self._config.max_age)
+            scan = self._mission.detections.latest(self._config["detections.max_age"])
             items = scan.items(self._config)
             transform = await self._calls.transform(scan.header, call)
         index = reached if is_rescan else msg.Stop.NEXT
@@ -102,10 +96,8 @@ class Services:
         if request.outcome not in _OUTCOMES:
             choices = ", ".join(f"{code} ({name.upper()})" for code, name in _OUTCOMES.items())
             raise InputError(f"outcome: is {request.outcome}. Choose from {choices}.")
-        outcome = _OUTCOMES[request.outcome]
-        await self._mission.change(
-            report_step, request.item_id, outcome, request.placeholder_id, is_fact=True
-        )
+        report = request.item_id, _OUTCOMES[request.outcome], request.placeholder_id
+        await self._mission.change(report_step, *report, is_fact=True)
 
     async def _update_tray(self, request: Any, response: Any) -> None:
         await self._calls.wait()
@@ -141,43 +133,31 @@ class Services:
         stops = await self._stops_of(request, call)
         problem = Problem(start, placeholders, stops, goal, request.name)
         settings = self._config.settings
-        settings = replace(
-            settings,
-            solver=request.solver or settings.solver,
-            time_limit=request.time_limit or settings.time_limit,
-        )
-        job = self._solves.submit(problem, settings)
+        solver, limit = request.solver or settings.solver, request.time_limit or settings.time_limit
+        job = self._solves.submit(problem, replace(settings, solver=solver, time_limit=limit))
         while not job.done():
             await self._mission.woken
         response.plan = self._writer.problem_plan(problem, job.result())
 
     # What they share
 
-    def _reply_callback(self, name: str, handler: Handler) -> Callable[[Any, Any], Awaitable[Any]]:
-        async def reply(request: Any, response: Any) -> Any:
-            try:
-                await handler(request, response)
-            except Exception as error:
-                response.error_code, response.error_msg = (
-                    code_of(error),
-                    self._mission.refuse(name, error),
-                )
-            if name not in ("solve", "get_tray"):
-                response.plan = self._writer.mission_plan(self._mission.state)
-            return response
+    async def _reply(self, name: str, handler: Handler, request: Any, response: Any) -> Any:
+        try:
+            await handler(request, response)
+        except Exception as error:
+            response.error_code = code_of(error)
+            response.error_msg = self._mission.refuse(name, error)
+        if name not in ("solve", "get_tray"):
+            response.plan = self._writer.mission_plan(self._mission.state)
+        return response
 
-        return reply
-
-    def _capture_callback(self, name: str) -> Callable[[Any, Any], Awaitable[Any]]:
-        async def reply(_request: Any, response: Any) -> Any:
-            try:
-                response.message = await self._capture(is_rescan=name == "recapture_stop")
-                response.success = True
-            except Exception as error:
-                response.message = self._mission.refuse(name, error)
-            return response
-
-        return reply
+    async def _reply_to_capture(self, name: str, _request: Any, response: Any) -> Any:
+        try:
+            response.message = await self._capture(is_rescan=name == "recapture_stop")
+            response.success = True
+        except Exception as error:
+            response.message = self._mission.refuse(name, error)
+        return response
 
     def _check_mission(self, mission_id: str) -> None:
         current = self._mission.state.mission_id
@@ -202,16 +182,12 @@ class Services:
 
     async def _stops_of(self, request: Any, call: Call) -> list[tuple[Item, ...]]:
         """A stop that names no frame is in the request's, at its own stamp if it has one."""
-        headers = []
-        for stop in request.stops:
-            header, stop.header = stop.header, Header()  # The reader takes only the base frame.
+        stops = message_fields.stops_from(request.stops)
+        for k, header in enumerate(stop.header for stop in request.stops):
             if not header.frame_id:
                 header.frame_id = request.header.frame_id
                 if not message_fields.stamp_of(header):
                     header.stamp = request.header.stamp
-            headers.append(header)
-        stops = message_fields.stops_from(request.stops, self._config.base_frame)
-        for k, header in enumerate(headers):
             try:
                 stops[k] = (await self._calls.transform(header, call)).each(stops[k])
             except InputError as error:
@@ -220,7 +196,8 @@ class Services:
 
     async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
         items, setup = message_fields.items_from(stop.items), None
-        transform = await self._calls.transform_in_turn(stop.header)
+        async with self._calls.turn() as call:
+            transform = await self._calls.transform(stop.header, call)
         if stop.setup:
             tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
             setup = new_state(

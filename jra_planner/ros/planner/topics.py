@@ -15,7 +15,6 @@ from .arm_plans import ArmOutputs, NoArmOutputs
 class Topics:
     def __init__(self, node: Node, writer: PlanWriter, arm: ArmOutputs | NoArmOutputs) -> None:
         self._writer, self._arm = writer, arm
-        arm.advertise()
         self._plans = qos.latched_publisher(node, msg.Plan, "~/plan")
         self._trays = qos.latched_publisher(node, msg.Tray, "~/tray")
         self._plan_of: State | None = None
