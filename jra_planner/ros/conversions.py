@@ -1,5 +1,6 @@
 """Makes messages from the core's values. `formats.message_fields` goes the other way."""
 
+import functools
 from collections.abc import Sequence
 from typing import Any, get_args
 
@@ -10,6 +11,7 @@ from jra_planner import msg
 
 from ..mission.state import State
 from ..mission.steps import MissionStep, StepState
+from ..model import limits
 from ..model.plan import Plan, Status
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, Problem
@@ -34,6 +36,12 @@ def item_to_msg(item: Item) -> Any:
 def placeholder_to_msg(entry: Placeholder) -> Any:
     pose, accepts, stops = pose_to_msg(entry.pose), list(entry.accepts), list(entry.stops)
     return msg.Placeholder(id=entry.id, pose=pose, accepts=accepts, stops=stops)
+
+
+@functools.lru_cache(maxsize=limits.PLACEHOLDERS)  # Each change sends the whole tray again.
+def _tray_entry(name: str, state: str, item: str) -> Any:
+    code = getattr(msg.PlaceholderState, state.upper())
+    return msg.PlaceholderState(id=name, state=code, item_id=item)
 
 
 class PlanWriter:
@@ -62,9 +70,7 @@ class PlanWriter:
 
     def tray(self, state: State) -> Any:
         tray = msg.Tray(header=self._header, mission_id=state.mission_id, revision=state.revision)
-        for name, entry in state.tray().items():
-            code = getattr(msg.PlaceholderState, entry.state.upper())
-            tray.placeholders.append(msg.PlaceholderState(id=name, state=code, item_id=entry.item))
+        tray.placeholders = [_tray_entry(name, p.state, p.item) for name, p in state.tray().items()]
         self._stamp()
         return tray
 
