@@ -15,7 +15,7 @@ from ..arm.chain import Array
 from ..arm.postures.postures import Postures
 from ..model.plan import Plan
 from ..model.problem import Problem
-from .arm_motion import Moment, Motion
+from .arm_motion import Moment, Timeline
 from .colours import colour_of
 from .labels import as_typed
 
@@ -23,7 +23,7 @@ FRAME_MS, PAUSE_MS = 60, 2_000
 MAX_FRAMES = 300  # A longer plan is played faster.
 AZIMUTH, ELEVATION = np.radians(-76), np.radians(42)  # Of the camera: ahead is to the right.
 INK, FAINT, SHADOW, LINK = "#263238", "#b0bec5", "#d9dfe3", "#eceff1"
-_BAR = 0.04, 0.96, 0.05  # The timeline's left, right and height, as shares of the picture.
+_BAR = 0.04, 0.96, 0.05  # The progress bar's left, right and height, as shares of the picture.
 
 _TOWARDS = np.array([np.cos(AZIMUTH), np.sin(AZIMUTH), np.tan(ELEVATION)]) * np.cos(ELEVATION)
 _RIGHT = np.array([-np.sin(AZIMUTH), np.cos(AZIMUTH), 0.0])
@@ -32,12 +32,12 @@ _VIEW = np.array([_RIGHT, np.cross(_TOWARDS, _RIGHT)]).T
 
 def write_animation(path: Path, problem: Problem, plan: Plan, postures: Postures) -> None:
     """`plan` must have a cost, and be for the arm that `postures` belongs to."""
-    motion = Motion(problem, plan, postures)
-    total, step = motion.times[-1], FRAME_MS / 1000
+    timeline = Timeline(problem, plan, postures)
+    total, step = timeline.times[-1], FRAME_MS / 1000
     speed = max(1, ceil(total / step / MAX_FRAMES))
     times = [*np.arange(0.0, total, speed * step), total]
-    moments = [motion.at(seconds) for seconds in times]
-    scene = _Scene(problem, plan, motion, moments, speed)
+    moments = [timeline.at(seconds) for seconds in times]
+    scene = _Scene(problem, plan, timeline, moments, speed)
     # One palette for all frames, so that each need only store what changed.
     some = [*range(0, len(times), ceil(len(times) / 12)), -1]
     strip = np.vstack([np.asarray(scene.picture(times[k], moments[k])) for k in some])
@@ -63,23 +63,22 @@ class _Scene:
     """What stands still is drawn once. What moves is drawn over a copy of that."""
 
     def __init__(
-        self, problem: Problem, plan: Plan, motion: Motion, moments: list[Moment], speed: int
+        self, problem: Problem, plan: Plan, timeline: Timeline, moments: list[Moment], speed: int
     ) -> None:
-        self._steps, self._motion = plan.steps, motion
+        self._steps, self._timeline = plan.steps, timeline
         self._figure = Figure(figsize=(6.4, 5.4), dpi=100, facecolor="white")
         self._canvas: Any = FigureCanvasAgg(self._figure)
         self._axes = self._figure.add_axes((0.02, 0.09, 0.96, 0.88))
         self._axes.set_axis_off()
         tray = np.array([entry.pose.position for entry in problem.placeholders]).reshape(-1, 3)
-        self._floor = np.vstack([np.zeros(3), tray, motion.picks])[:, 2].min()
-        self._fit(np.vstack([tray, motion.picks, *(moment.skeleton for moment in moments)]))
+        self._floor = np.vstack([np.zeros(3), tray, timeline.picks])[:, 2].min()
+        self._fit(np.vstack([tray, timeline.picks, *(moment.skeleton for moment in moments)]))
         self._draw_tray(tray)
-        title = (
-            f"{problem.name or 'plan'}: {len(plan.steps)} items, {motion.times[-1]:.1f} s of motion"
-        )
+        total = timeline.times[-1]
+        title = f"{problem.name or 'plan'}: {len(plan.steps)} items, {total:.1f} s of motion"
         self._figure.text(_BAR[0], 0.94, as_typed(title), size=12, weight="bold", color=INK)
         self._figure.text(_BAR[1], 0.89, f"{speed}× speed", size=9, ha="right", color="#78909c")  # noqa: RUF001
-        self._timeline(motion.times[-1], 0.7)
+        self._progress_bar(total, 0.7)
         self._canvas.draw()
         self._background = self._canvas.copy_from_bbox(self._figure.bbox)
 
@@ -108,14 +107,14 @@ class _Scene:
 
     def _ground(self, moment: Moment) -> Iterator[Any]:
         """The stop's table, the arm's shadow, and the items that stand."""
-        steps, done, motion = self._steps, moment.placed, self._motion
+        steps, done, timeline = self._steps, moment.placed, self._timeline
         here = [k for k, s in enumerate(steps) if done < len(steps) and s.stop == steps[done].stop]
         if here:
             colour = colour_of(steps[done].stop)
-            yield from self._slab(motion.picks[here], 0.07, _paler(colour, 0.85), _paler(colour))
+            yield from self._slab(timeline.picks[here], 0.07, _paler(colour, 0.85), _paler(colour))
         yield from self._line(self._on_floor(moment.skeleton), 7, SHADOW)
-        standing = [(motion.places[k], k) for k in range(done)]
-        standing += [(motion.picks[k], k) for k in here if k >= done + (moment.held is not None)]
+        standing = [(timeline.places[k], k) for k in range(done)]
+        standing += [(timeline.picks[k], k) for k in here if k >= done + (moment.held is not None)]
         for spot, k in sorted(standing, key=lambda entry: entry[0] @ _TOWARDS):
             yield from self._item(spot, k)
 
@@ -135,26 +134,24 @@ class _Scene:
         if moment.placed < len(self._steps):
             step = self._steps[moment.placed]
             caption = f"stop {step.stop}: {step.item} → {step.placeholder}"
-        elif seconds >= self._motion.times[-1]:
+        elif seconds >= self._timeline.times[-1]:
             caption = "done"
         yield figure.text(_BAR[0], 0.885, as_typed(caption), size=11, color=INK)
-        yield figure.text(
-            _BAR[1], 0.94, f"{seconds:.1f} s", size=15, ha="right", family="monospace", color=INK
-        )
-        yield from self._timeline(seconds, 0.0)
+        clock = f"{seconds:.1f} s"
+        yield figure.text(_BAR[1], 0.94, clock, size=15, ha="right", family="monospace", color=INK)
+        yield from self._progress_bar(seconds, 0.0)
 
-    def _timeline(self, until: float, paleness: float) -> list[Any]:
+    def _progress_bar(self, until: float, paleness: float) -> list[Any]:
         """A stretch for each stop, and one for the way home."""
-        times, stops = self._motion.times, [step.stop for step in self._steps]
+        times, stops = self._timeline.times, [step.stop for step in self._steps]
         firsts = [k for k, stop in enumerate(stops) if not k or stop != stops[k - 1]]
         edges = np.array([*times[[2 * k for k in firsts]], *times[-2:]])
         spots = np.interp(edges.clip(max=until), [0.0, times[-1]], _BAR[:2])
         colours = [*(colour_of(stops[k]) for k in firsts), "#78909c"]
         style: Any = {"lw": 6, "solid_capstyle": "butt", "transform": self._figure.transFigure}
+        style |= {"clip_on": False}
         return [
-            self._axes.plot(
-                spots[k : k + 2], [_BAR[2]] * 2, c=_paler(colour, paleness), clip_on=False, **style
-            )[0]
+            self._axes.plot(spots[k : k + 2], [_BAR[2]] * 2, c=_paler(colour, paleness), **style)[0]
             for k, colour in enumerate(colours)
             if edges[k] < until
         ]
@@ -173,9 +170,8 @@ class _Scene:
         """A level rectangle under the points."""
         (x0, y0, z), (x1, y1, _) = points.min(axis=0), points.max(axis=0)
         x0, y0, x1, y1 = x0 - margin, y0 - margin, x1 + margin, y1 + margin
-        return self._face(
-            np.array([(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z)]), fill, edge
-        )
+        corners = np.array([(x0, y0, z), (x1, y0, z), (x1, y1, z), (x0, y1, z)])
+        return self._face(corners, fill, edge)
 
     def _face(self, corners: Array, fill: Any, edge: Any) -> list[Any]:
         return self._axes.fill(*(corners @ _VIEW).T, fc=fill, ec=edge, lw=0.7, clip_on=False)

@@ -18,7 +18,7 @@ class Moment:
     held: Array | None  # Where the next step's item is, if the arm has it.
 
 
-class Motion:
+class Timeline:
     """Each leg takes the plan's time, and is drawn as a straight line in joint space."""
 
     def __init__(self, problem: Problem, plan: Plan, postures: Postures) -> None:

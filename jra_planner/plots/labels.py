@@ -12,21 +12,15 @@ _SIDES = [(0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1)]
 _LETTER_WIDTH = 0.6  # Of the font's size, roughly.
 
 
-def points_per_metre(axes: Axes) -> float:
-    """The scale at which all that is drawn so far will fit."""
-    room = np.array(axes.bbox.size) * 72 / axes.figure.dpi
-    spans = np.abs([np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())])
-    return float((room / spans).min())
-
-
 class Labels:
     """Lengths are in typographic points. Boxes are rows of x, y, half width and half height."""
 
     def __init__(self, axes: Axes, markers: Sequence[Point], marker_size: float) -> None:
-        self._axes, self._scale, self._radius = axes, points_per_metre(axes), marker_size / 2
-        self._taken = [
-            [x * self._scale, y * self._scale, self._radius, self._radius] for x, y, *_ in markers
-        ]
+        room = np.array(axes.bbox.size) * 72 / axes.figure.dpi
+        spans = np.abs([np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())])
+        scale, radius = float((room / spans).min()), marker_size / 2  # All that is drawn will fit.
+        self._axes, self._scale, self._radius = axes, scale, radius
+        self._taken = [[x * scale, y * scale, radius, radius] for x, y, *_ in markers]
 
     def write(self, text: str, at: Point, size: float, colour: str, below: bool) -> None:
         """`below` decides between sides that are equally free."""

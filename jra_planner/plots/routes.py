@@ -20,6 +20,7 @@ MAX_LABELS = 40  # Of items, of placeholders, and of stops in the legend.
 STOPS_IN_ONE_COLUMN = 16
 LEGEND_WIDTH = 1.1  # Inches a column.
 CARRYING, EMPTY = "-", "--"
+_WRONG_PROBLEM = "Give the problem that was planned."
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,15 +75,11 @@ def _route_of(problem: Problem, plan: Plan, arm: Arm | None) -> _Route:
     tray = {entry.id: entry.pose.position for entry in problem.placeholders}
     seen = {(k, i.id): i.pose.position for k, stop in enumerate(problem.stops) for i in stop}
     for k, step in enumerate(plan.steps):
+        lacks = f"plan.steps[{k}]: the problem has no"
         if (step.stop, step.item) not in seen:
-            lacking = f"item '{step.item}' at stop {step.stop}"
-        elif step.placeholder not in tray:
-            lacking = f"placeholder '{step.placeholder}'"
-        else:
-            continue
-        raise InputError(
-            f"plan.steps[{k}]: the problem has no {lacking}. Give the problem that was planned."
-        )
+            raise InputError(f"{lacks} item '{step.item}' at stop {step.stop}. {_WRONG_PROBLEM}")
+        if step.placeholder not in tray:
+            raise InputError(f"{lacks} placeholder '{step.placeholder}'. {_WRONG_PROBLEM}")
     start: Point | None = None
     goal: Point | None = None
     if arm is not None:  # Its home replaces the start and the goal.
@@ -125,12 +122,8 @@ def _draw_points(axes: Axes, problem: Problem, plan: Plan, route: _Route, size: 
     tray = [entry.pose.position for entry in problem.placeholders]
     dots(tray, marker="s", facecolor="none", edgecolor="grey", label="placeholder")
     picked = {(step.stop, step.item) for step in plan.steps}
-    others = [
-        item.pose.position
-        for k, stop in enumerate(problem.stops)
-        for item in stop
-        if (k, item.id) not in picked
-    ]
+    seen = [(k, item) for k, stop in enumerate(problem.stops) for item in stop]
+    others = [item.pose.position for k, item in seen if (k, item.id) not in picked]
     dots(others, marker="x", color="grey", label="item not picked here")
     stops = sorted({step.stop for step in plan.steps})
     for rank, stop in enumerate(stops):

@@ -21,5 +21,4 @@ SOLVERS = {
 def load_solver(name: str) -> Solver:
     if name not in SOLVERS:
         raise InputError(unknown("solver", name, SOLVERS))
-    solver: Solver = importlib.import_module(f"{__name__}.{name}").solve
-    return solver
+    return importlib.import_module(f"{__name__}.{name}").solve

@@ -55,16 +55,11 @@ def _fault_in(route: Route, legs: Legs) -> str:
     sightings, placeholders = legs.place.shape
     if not len(order) == len(via) == legs.picks:
         return f"has {len(order)} picks and {len(via)} placings, not {legs.picks}"
-    stops, items, stop = legs.stop.tolist(), legs.item.tolist(), 0
-    is_picked, is_full = [False] * sightings, [False] * placeholders
-    for i, p in zip(order, via, strict=True):
-        if not (0 <= i < sightings and 0 <= p < placeholders):
-            return "names an item or placeholder that does not exist"
-        if is_full[p]:
-            return "fills a placeholder twice"
-        if is_picked[items[i]]:
-            return "picks an item twice"
-        if stops[i] < stop:
-            return "goes back to an earlier stop"
-        is_full[p], is_picked[items[i]], stop = True, True, stops[i]
-    return ""
+    if min(order + via) < 0 or max(order) >= sightings or max(via) >= placeholders:
+        return "names an item or placeholder that does not exist"
+    if len(set(via)) < len(via):
+        return "fills a placeholder twice"
+    if len(set(legs.item[route.order].tolist())) < len(order):
+        return "picks an item twice"
+    stops = legs.stop[route.order].tolist()
+    return "" if stops == sorted(stops) else "goes back to an earlier stop"

@@ -17,9 +17,7 @@ def _first_available(program: Program) -> Answer:
     refusals = []
     for backend in ("on_gurobi", "on_scip"):
         try:
-            answer: Answer = import_module(f".milp.{backend}", __package__).solve(program)
+            return import_module(f".milp.{backend}", __package__).solve(program)
         except SolverUnavailableError as error:
             refusals.append(str(error))
-        else:
-            return answer
     raise SolverUnavailableError(" ".join(["The solver 'paper' needs Gurobi or SCIP.", *refusals]))

@@ -26,10 +26,8 @@ MAX_CHOICES = 20_000  # Ways to choose a stop for each item.
 def count_orders(stops: Sequence[int], items: Sequence[Hashable]) -> int | None:
     """The paper's Nss, given each sighting's stop and item. None if there are too many to count."""
     choices = _sightings_by_item(items)
-    if (
-        math.prod(map(len, choices)) > MAX_CHOICES
-        or len(items) * math.prod(map(len, choices)) > 50 * MAX_CHOICES
-    ):
+    ways = math.prod(map(len, choices))
+    if ways > MAX_CHOICES or len(items) * ways > 50 * MAX_CHOICES:
         return None
     sizes = (Counter(stops[i] for i in chosen).values() for chosen in product(*choices))
     return sum(math.prod(map(math.factorial, counts)) for counts in sizes)
@@ -54,14 +52,13 @@ def solve(legs: Legs, budget: Budget) -> Result:
 
 def try_orders(legs: Legs, budget: Budget) -> Result:
     best, floor = Best.empty(legs.picks), cheapest_legs(legs)
-    batch = max(1, 1_000_000 // legs.place.size)  # Orders between looks at the clock.
     for chosen in product(*_sightings_by_item(legs.item.tolist())):
         order, more = np.array([*sorted(chosen), len(legs.item)]), True
         while more:
             if budget.spent():
                 return Result(best.route() or matched_route(legs), floor)
             with suppress(Interrupted):  # Only once the budget is spent.
-                more = shake(legs.first, legs.place, legs.fetch, legs.stop, order, best, batch)
+                more = shake(legs.first, legs.place, legs.fetch, legs.stop, order, best)
             budget.report(best.cost[0], floor)
     return Result(best.route(), float(best.cost[0]))
 
@@ -97,16 +94,10 @@ def next_order(order: Indices, stop: Indices) -> bool:
 
 @kernel
 def shake(
-    first: Vector,
-    place: Matrix,
-    fetch: Matrix,
-    stop: Indices,
-    order: Indices,
-    best: Best,
-    count: int,
+    first: Vector, place: Matrix, fetch: Matrix, stop: Indices, order: Indices, best: Best
 ) -> bool:
-    """Try `count` orders from `order` on. Return whether more remain."""
-    for _ in range(count):
+    """Try orders from `order` on, until a look at the clock is due. Return whether more remain."""
+    for _ in range(max(1, 1_000_000 // place.size)):
         offer(first, place, fetch, order, np.zeros(place.shape[1]), best)
         if not next_order(order, stop):
             return False

@@ -12,7 +12,7 @@ from scipy.spatial.transform import Rotation
 from jra_planner import Arm, InputError, Item, Mission, Pose, Problem, solve
 from jra_planner.arm.postures import reasons
 from jra_planner.mission.simulation import simulate
-from jra_planner.plots.arm_motion import Motion
+from jra_planner.plots.arm_motion import Timeline
 
 Y, Z = "0 1 0", "0 0 1"
 TRAY = [{"position": [-0.4, 0.1, 0.03]}]
@@ -176,7 +176,7 @@ def test_continuous_joint_has_no_copies_and_follows_an_item_across_half_a_turn()
 def test_animation_goes_the_short_way():
     arm, tray = arm_of(ENDLESS), [{"position": [-0.4, -0.3, 0.03]}]
     problem = Problem([0, 0], tray, [[{"position": [-0.4, 0.3, 0.03]}]])
-    motion = Motion(problem, solve(problem, arm=arm), arm.postures)
+    motion = Timeline(problem, solve(problem, arm=arm), arm.postures)
     assert motion.at(motion.times[1:3].mean()).held == pytest.approx([-0.5, 0, 0.03], abs=1e-3)
 
 

@@ -14,7 +14,7 @@ from jra_planner import Arm, Item, Plan, Pose, solve
 from jra_planner._runtime.share import ARM_SAMPLES, share_folder
 from jra_planner.config.configuration import Configuration
 from jra_planner.formats.context import Context
-from jra_planner.plots.arm_motion import Motion
+from jra_planner.plots.arm_motion import Timeline
 from jra_planner.reading import read_problems
 
 pytest.importorskip("pinocchio")
@@ -106,7 +106,7 @@ def test_gif_of_an_unreachable_item_names_it_and_writes_nothing(run, file_of, co
 
 
 def test_animated_item_travels_from_its_spot_to_its_placeholder(arm, plan):
-    motion, step = Motion(PROBLEM, plan, arm.postures), plan.steps[0]
+    motion, step = Timeline(PROBLEM, plan, arm.postures), plan.steps[0]
     spot = next(entry for entry in PROBLEM.placeholders if entry.id == step.placeholder)
     picked, placing = motion.at(motion.times[1] + 1e-6), motion.at(motion.times[2] - 1e-6)
     assert picked.held == pytest.approx(PROBLEM.stops[0][0].pose.position, abs=1e-6)

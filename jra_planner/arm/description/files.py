@@ -50,7 +50,6 @@ def read_file(path: Path, limit: int) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if len(content) > limit:
-        raise LimitError(
-            f"{path} is over the limit of {limit / 2**20:g} MiB. Is it the right file?"
-        )
+        size = f"{limit / 2**20:g} MiB"
+        raise LimitError(f"{path} is over the limit of {size}. Is it the right file?")
     return content

@@ -82,21 +82,14 @@ def _limits_of(joint: str, settings: dict[str, Any]) -> dict[str, float]:
         if key in entry
     }
     for key, flag in _FLAGS.items():
-        if flag not in entry:
-            if key in entry:
-                _warn_of_half(joint, key, f"{flag}: true")
-        elif fields.at(flag, _boolean, entry[flag]):
-            if key in entry:
-                found[key] = fields.at(key, _number, entry[key], values.positive)
-            else:
-                _warn_of_half(joint, flag, key)
+        is_on = flag in entry and fields.at(flag, _boolean, entry[flag])
+        if is_on and key in entry:
+            found[key] = fields.at(key, _number, entry[key], values.positive)
+        elif is_on or (key in entry and flag not in entry):
+            given, missing = (flag, key) if is_on else (key, f"{flag}: true")
+            ignored = f"'{joint}' has {given}, which is ignored, as in MoveIt"
+            _log.warning(f"arm.joint_limits: {ignored}. Add {missing}.")
     return found
-
-
-def _warn_of_half(joint: str, given: str, missing: str) -> None:
-    _log.warning(
-        f"arm.joint_limits: '{joint}' has {given}, which is ignored, as in MoveIt. Add {missing}."
-    )
 
 
 def _entries(node: Any, merges: int = 2) -> dict[str, Any]:

@@ -40,10 +40,8 @@ class Tree:
             raise InputError("there is no <link> in it. Is it a URDF?")
         self.above: dict[str, Joint] = {}  # Each link's joint to its parent.
         for name, element in _by_name(robot, "joint").items():
-            try:
+            with fields.prefixed(f"joint '{name}': "):
                 joint = self._joint(name, element)
-            except InputError as error:
-                raise InputError(f"joint '{name}': {error}") from None
             if (other := self.above.setdefault(joint.child, joint)) is not joint:
                 raise InputError(
                     f"the link '{joint.child}' is the child of both '{other.name}' and '{name}'. "
@@ -86,14 +84,14 @@ class Tree:
             axis, limit = (x / length, y / length, z / length), child_of(element, "limit")
             speed = _limit(limit, "velocity", math.nan)
             if kind != "continuous":
-                lower, upper = _limit(limit, "lower", 0.0), _limit(limit, "upper", 0.0)
-                soft = _soft_limits(element)
+                lower, upper = _limit(limit, "lower"), _limit(limit, "upper")
+                if (safety := element.find("safety_controller")) is not None:
+                    soft = _limit(safety, "soft_lower_limit"), _limit(safety, "soft_upper_limit")
             if (copy := element.find("mimic")) is not None:
                 factors = numbers(copy, "multiplier", "1")[0], numbers(copy, "offset", "0")[0]
                 mimic = (copy.get("joint", ""), *factors)
-        return Joint(
-            name, kind, parent, child, origin_of(element), axis, lower, upper, soft, speed, mimic
-        )
+        origin = origin_of(element)
+        return Joint(name, kind, parent, child, origin, axis, lower, upper, soft, speed, mimic)
 
 
 def _by_name(robot: Element, tag: str) -> dict[str, Element]:
@@ -107,14 +105,8 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
     return named
 
 
-def _soft_limits(joint: Element) -> tuple[float, float] | None:
-    """To ROS's parser, and so to MoveIt, one that is left out is 0."""
-    if (safety := joint.find("safety_controller")) is None:
-        return None
-    return _limit(safety, "soft_lower_limit", 0.0), _limit(safety, "soft_upper_limit", 0.0)
-
-
-def _limit(limit: Element, key: str, default: float) -> float:
+def _limit(limit: Element, key: str, default: float = 0.0) -> float:
+    """To ROS's parser, and so to MoveIt, an end that is left out is 0."""
     try:
         value = float(limit.get(key, default))
     except ValueError:

@@ -50,10 +50,20 @@ def kinematic_reason(
     chain: Chain, limits: tuple[Array, Array], grasp: Array, frame: Array, seeds: Array, free: Array
 ) -> Reason:
     """No posture is within the limits. `free` are those that reach the pose if there are none."""
-    has_position = len(_at_position(chain, limits, grasp, frame, seeds)) > 0
-    can_turn = has_position and len(_at_position(chain, limits, grasp, frame, seeds, turns=1)) > 0
+
+    def at_position(limits: tuple[Array, Array], turns: int = 3) -> Array:
+        """Postures that reach the target if it may turn about the last `turns` of its axes."""
+        ball = chain.extended(np.linalg.inv(grasp), np.eye(3)[-turns:])
+        lower = np.append(limits[0], [-UNLIMITED] * turns)
+        upper = np.append(limits[1], [UNLIMITED] * turns)
+        targets, starts = np.tile(frame, (len(seeds), 1, 1)), np.pad(seeds, [(0, 0), (0, turns)])
+        postures, is_good = solve_ik(ball, targets, starts, lower, upper)
+        return postures[is_good, :-turns]
+
+    has_position = len(at_position(limits)) > 0
+    can_turn = has_position and len(at_position(limits, turns=1)) > 0
     if not has_position and not len(free):
-        free = _at_position(chain, no_limits(chain), grasp, frame, seeds)
+        free = at_position(no_limits(chain))
     if names := _past_limits(chain, limits, free):
         text = f"{OUT_OF_REACH}: joint {fields.listed(names)} would pass its limit"
         return Reason(text, has_position, can_turn)
@@ -66,25 +76,6 @@ def kinematic_reason(
 def no_limits(chain: Chain) -> tuple[Array, Array]:
     upper = np.full(len(chain.names), UNLIMITED)
     return -upper, upper
-
-
-def _at_position(
-    chain: Chain,
-    limits: tuple[Array, Array],
-    grasp: Array,
-    frame: Array,
-    seeds: Array,
-    turns: int = 3,
-) -> Array:
-    """Postures that reach the target if it may turn about the last `turns` of its axes."""
-    ball = chain.extended(np.linalg.inv(grasp), np.eye(3)[-turns:])
-    lower, upper = (
-        np.append(limits[0], [-UNLIMITED] * turns),
-        np.append(limits[1], [UNLIMITED] * turns),
-    )
-    targets, seeds = frame[None].repeat(len(seeds), axis=0), np.pad(seeds, [(0, 0), (0, turns)])
-    postures, is_good = solve_ik(ball, targets, seeds, lower, upper)
-    return postures[is_good, :-turns]
 
 
 def _past_limits(chain: Chain, limits: tuple[Array, Array], postures: Array) -> list[str]:

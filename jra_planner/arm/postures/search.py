@@ -16,9 +16,8 @@ class Search:
     def __init__(self, chain: Chain, home: Array, grasps: Array, is_round: bool) -> None:
         self.chain, self.home, self.is_redundant = chain, home, len(home) > 6
         self.free_turn = FreeTurn(chain, grasps[0]) if is_round else None
-        self.grasps = (
-            turns_about_z(np.arange(TURNS) * TURN / TURNS) @ grasps if is_round else grasps
-        )
+        turns = turns_about_z(np.arange(TURNS) * TURN / TURNS)
+        self.grasps = turns @ grasps if is_round else grasps
         # During a search, a continuous joint gets a turn to either side.
         lower = np.where(np.isinf(chain.lower), np.minimum(-TURN, home - np.pi), chain.lower)
         upper = np.where(np.isinf(chain.upper), np.maximum(TURN, home + np.pi), chain.upper)
@@ -82,11 +81,8 @@ class Search:
             for point in (frames[-1], targets)
         )
         along = (tip * axis).sum(axis=1) * (target * axis).sum(axis=1)
-        sine, cosine = (
-            (np.cross(tip, target) * axis).sum(axis=1),
-            (tip * target).sum(axis=1) - along,
-        )
-        seeds[:, k] += np.arctan2(sine, cosine)
+        sine = (np.cross(tip, target) * axis).sum(axis=1)
+        seeds[:, k] += np.arctan2(sine, (tip * target).sum(axis=1) - along)
         return seeds
 
     def distinct(self, postures: Array) -> Array:

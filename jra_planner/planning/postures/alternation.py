@@ -20,10 +20,7 @@ Router = Callable[[Legs], Route | None]
 def improve_route(graph: Graph, route: Route, router: Router, budget: Budget) -> PostureRoute:
     """Alternate: postures for the route, and order and assignment for the postures."""
     chosen = reassign_placeholders(graph, graph.best_postures(route), budget)[0]
-    while not budget.spent():
-        other = router(graph.legs_at(*_one_posture_each(graph, chosen)))
-        if other is None:
-            break
+    while not budget.spent() and (other := router(_legs_around(graph, chosen))):
         better = reassign_placeholders(graph, graph.best_postures(other), budget)[0]
         if better.seconds > chosen.seconds - GAIN:
             break
@@ -42,9 +39,8 @@ def reassign_placeholders(
     while not budget.spent():
         order = chosen.route.order
         rows = graph.between[order, chosen.picks]
-        arcs = (rows + np.vstack([rows[1:], graph.last[None]])).min(axis=2) + graph.place_charges[
-            order
-        ]
+        onward = np.vstack([rows[1:], graph.last[None]])
+        arcs = (rows + onward).min(axis=2) + graph.shape.place[order]
         if (found := run_kernels(partial(_assign, arcs), budget)) is None:
             break
         via, prices = found
@@ -66,10 +62,10 @@ def _assign(arcs: Matrix, _: Budget) -> tuple[Indices, Vector] | None:
     return None
 
 
-def _one_posture_each(graph: Graph, chosen: PostureRoute) -> tuple[Indices, Indices]:
-    """The route's own, and for each pose off its route the one that suits them best."""
+def _legs_around(graph: Graph, chosen: PostureRoute) -> Legs:
+    """At the route's own postures, and for each pose off it the one that suits them best."""
     order, via = chosen.route
     places = graph.between[order, chosen.picks].mean(axis=0).argmin(axis=1)
     picks = graph.between[:, :, via, chosen.places].mean(axis=2).argmin(axis=1)
     picks[order], places[via] = chosen.picks, chosen.places
-    return picks, places
+    return graph.legs_at(picks, places)

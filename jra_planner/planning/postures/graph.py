@@ -11,7 +11,7 @@ import numpy as np
 from ...arm.chain import Array
 from ...arm.postures.postures import MOST
 from ...arm.timing import Timing
-from ...solvers.legs import Indices, Legs, Matrix, Route, Vector
+from ...solvers.legs import Indices, Legs, Route, Vector
 
 PAIRS = 1_200_000  # Pairs of an item's and a placeholder's posture. Larger problems keep fewer.
 FEWEST, USUAL = 3, 56  # Postures for each pose.
@@ -31,17 +31,12 @@ class PostureRoute(NamedTuple):
 class Graph:
     """n sightings and m placeholders, each with up to k postures. Padding takes for ever."""
 
-    shape: Legs  # For its stops, items and picks. Its costs are 0 or, if forbidden, infinite.
+    shape: Legs  # For its stops, items and picks. `place` is added to each placing.
     at_items: Array  # (n, k, joints)
     at_tray: Array  # (m, k, joints)
     first: Array  # (n, k) from the start.
     between: Array  # (n, k, m, k) either way.
     last: Array  # (m, k) to the end.
-
-    @property
-    def place_charges(self) -> Matrix:
-        """(n, m): added to each placing."""
-        return self.shape.place
 
     @cached_property
     def cheapest_legs(self) -> Legs:
@@ -62,7 +57,7 @@ class Graph:
         for i, before, p in zip(order[1:], via, via[1:], strict=False):
             layers += [self.between[i, :, before].T, self.between[i, :, p]]
         seconds, path = shortest_path(self.first[order[0]], layers, self.last[via[-1]])
-        seconds += self.place_charges[route.order, route.via].sum()
+        seconds += self.shape.place[route.order, route.via].sum()
         return PostureRoute(route, path[0::2], path[1::2], seconds)
 
     def joints_of(self, chosen: PostureRoute) -> Array:
@@ -72,26 +67,19 @@ class Graph:
         return np.stack([picks, places], axis=1).reshape(-1, picks.shape[1])
 
     def with_picks(self, picks: int) -> "Graph":
-        return (
-            self
-            if picks == self.shape.picks
-            else replace(self, shape=replace(self.shape, picks=picks))
-        )
+        shape = self.shape
+        return self if picks == shape.picks else replace(self, shape=replace(shape, picks=picks))
 
     def with_charges(self, prices: Vector, onward: Vector) -> "Graph":
         """With a price on each placeholder, and `onward` in place of the way home."""
         last = onward[:, None] + 0.01 * self.last  # The way home still breaks ties.
-        shape = replace(self.shape, place=self.place_charges + prices)
+        shape = replace(self.shape, place=self.shape.place + prices)
         return replace(self, shape=shape, last=last.astype(np.float32))
 
     def _legs(self, first: Array, between: Array, last: Array) -> Legs:
         fetch = np.vstack([between, last]).astype(float, order="C")
-        return replace(
-            self.shape,
-            first=first.astype(float),
-            place=fetch[:-1] + self.place_charges,
-            fetch=fetch,
-        )
+        place = fetch[:-1] + self.shape.place
+        return replace(self.shape, first=first.astype(float), place=place, fetch=fetch)
 
 
 def build_graph(

@@ -27,7 +27,8 @@ def search_routes(
         return _random_restarts(graph, best, router, budget), bound, prices
     prices = best_prices = prices / 2
     highest, direction = -np.inf, np.zeros(len(prices))
-    for _ in range(min(ROUNDS, int(ALL_TABLES_WORK / (stages.size * graph.between[0].size)))):
+    work = sum(map(len, stages)) * graph.between[0].size
+    for _ in range(min(ROUNDS, int(ALL_TABLES_WORK / work))):
         if budget.spent() or max(bound, highest) >= best.seconds - GAIN:
             break
         value, priced = Table(graph, stages, prices).best()
@@ -35,9 +36,8 @@ def search_routes(
             highest, best_prices = value, prices
         # It may fill a placeholder twice, so only its order and picks are taken.
         unassigned = Route(priced.route.order, np.full(len(priced.picks), -1))
-        repaired = reassign_placeholders(
-            graph, priced._replace(route=unassigned, seconds=np.inf), budget
-        )[0]
+        draft = priced._replace(route=unassigned, seconds=np.inf)
+        repaired = reassign_placeholders(graph, draft, budget)[0]
         if repaired.seconds < np.inf:
             found = improve_route(graph, repaired.route, router, budget)
             best = found if found.seconds < best.seconds - GAIN else best
@@ -45,9 +45,8 @@ def search_routes(
         direction[(prices == 0) & (direction < 0)] = 0
         if not direction.any():
             break
-        prices = np.maximum(
-            0, prices + direction * (best.seconds - value) / (direction @ direction)
-        )
+        step = direction * (best.seconds - value) / (direction @ direction)
+        prices = np.maximum(0, prices + step)
     return best, max(bound, highest), best_prices
 
 

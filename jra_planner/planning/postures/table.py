@@ -6,8 +6,6 @@ real route pays each price at most once, so for prices >= 0 that cost, less all 
 bound. The same holds from any point of the search, with the prices of the placeholders still free.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from ...arm.chain import Array
@@ -17,19 +15,9 @@ from ...solvers.legs import Legs, Route, Vector
 from .alternation import GAIN
 from .graph import Graph, PostureRoute
 
-Progress = tuple[int, int, int]  # Steps made, the stop, and the items done that are still in view.
-
-
-@dataclass(frozen=True, slots=True)
-class Stages:
-    """Stage 0 is the start. `onward[s]` lists the sightings that may follow, with their stages."""
-
-    onward: list[list[tuple[int, int]]]
-    end: int
-
-    @property
-    def size(self) -> int:
-        return sum(map(len, self.onward))
+# For each stage, the sightings that may follow, with their stages. From the start to the end.
+Stages = list[list[tuple[int, int]]]
+Steps = tuple[tuple[int, int], ...]  # Sightings, each with its placeholder.
 
 
 def stages_of(legs: Legs, most: int) -> Stages | None:
@@ -37,10 +25,9 @@ def stages_of(legs: Legs, most: int) -> Stages | None:
     stops, items, edges = legs.stop.tolist(), legs.item.tolist(), legs.stop_edges().tolist()
     in_view = [0] * len(edges)
     for stop in reversed(range(len(edges) - 1)):
-        in_view[stop] = in_view[stop + 1] | sum(
-            1 << k for k in items[edges[stop] : edges[stop + 1]]
-        )
-    queue: list[Progress] = [(0, 0, 0)]
+        seen = items[edges[stop] : edges[stop + 1]]
+        in_view[stop] = in_view[stop + 1] | sum(1 << k for k in seen)
+    queue = [(0, 0, 0)]  # Steps made, the stop, and the items done that are still in view.
     numbers, onward = {queue[0]: 0}, []
     for count, stop, done in queue:
         moves: list[tuple[int, int]] = []
@@ -57,21 +44,20 @@ def stages_of(legs: Legs, most: int) -> Stages | None:
         onward.append(moves)
         if (most := most - len(moves)) < 0:
             return None
-    return Stages(onward, numbers[legs.picks, 0, 0])
+    return onward
 
 
 class Table:
     def __init__(self, graph: Graph, stages: Stages, prices: Vector) -> None:
         self._graph, self._stages, self._prices = graph, stages, prices
-        charges = (graph.place_charges + prices).astype(np.float32)[:, :, None]
+        self._charges = charges = (graph.shape.place + prices).astype(np.float32)[:, :, None]
         between = graph.between.reshape(*graph.first.shape, -1)
-        self._charges = charges
         # From a posture at the tray, and from one at the sighting just picked, to the end.
-        self._from_tray = {stages.end: graph.last}
+        self._from_tray = {len(stages) - 1: graph.last}
         self._from_item: dict[tuple[int, int], Array] = {}
-        for stage in reversed(range(stages.end)):
+        for stage in reversed(range(len(stages) - 1)):
             rest = np.full(graph.last.size, np.inf, np.float32)
-            for i, after in stages.onward[stage]:
+            for i, after in stages[stage]:
                 ahead = (self._from_tray[after] + charges[i]).ravel()
                 self._from_item[i, after] = step_back(between[i], ahead, rest)
             self._from_tray[stage] = rest.reshape(graph.last.shape)
@@ -80,8 +66,8 @@ class Table:
         """The bound, and the priced route behind it, which may use a placeholder twice."""
         graph, stage, total = self._graph, 0, None
         reach, steps = graph.first, []
-        while stage != self._stages.end:
-            options = self._stages.onward[stage]
+        while stage < len(self._stages) - 1:
+            options = self._stages[stage]
             costs = np.array([reach[i] + self._from_item[i, after] for i, after in options])
             choice, pick = np.unravel_index(costs.argmin(), costs.shape)
             total = float(costs[choice, pick]) if total is None else total
@@ -98,23 +84,21 @@ class Table:
         """The quickest route, and True; or the best found within `nodes`, and False."""
         graph, stages = self._graph, self._stages
         # Each entry: its bound, its stage, its steps, and the seconds to each posture at its end.
-        stack: list[tuple[float, int, tuple[tuple[int, int], ...], Array]] = [
-            (0.0, 0, (), graph.first)
-        ]
+        stack: list[tuple[float, int, Steps, Array]] = [(0.0, 0, (), graph.first)]
         while stack:
             bound, stage, steps, reached = stack.pop()
             if bound >= best.seconds - GAIN:
                 continue
-            if stage == stages.end:
+            if stage == len(stages) - 1:
                 found = graph.best_postures(Route(*np.array(steps).T.copy()))
                 best = found if found.seconds < best.seconds else best
                 continue
-            if (nodes := nodes - len(stages.onward[stage])) < 0 or budget.spent():
+            if (nodes := nodes - len(stages[stage])) < 0 or budget.spent():
                 return best, False
             used = [p for _, p in steps]
             refunds = self._prices - (self._prices.sum() - self._prices[used].sum())
             refunds[used], children = np.inf, []
-            for i, after in stages.onward[stage]:
+            for i, after in stages[stage]:
                 at_item = (
                     (graph.between[i, :, used[-1]] + reached).min(axis=1) if used else reached[i]
                 )
@@ -123,7 +107,7 @@ class Table:
                 if not len(alive):
                     continue
                 at_tray = (graph.between[i, alive] + at_item[alive, None, None]).min(axis=0)
-                at_tray += graph.place_charges[i, :, None]
+                at_tray += graph.shape.place[i, :, None]
                 bounds = (at_tray + self._from_tray[after]).min(axis=1) + refunds
                 for p in np.flatnonzero(bounds < best.seconds - GAIN).tolist():
                     children.append((bounds[p], after, (*steps, (i, p)), at_tray[p]))

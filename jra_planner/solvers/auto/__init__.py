@@ -26,9 +26,8 @@ def solve(legs: Legs, budget: Budget) -> Result:
         return run_kernels(partial(_solve, legs), budget)
     thinned = replace(legs, place=legs.place.take(useful, 1), fetch=legs.fetch.take(useful, 1))
     result = run_kernels(partial(_solve, thinned), budget)
-    return replace(
-        result, route=result.route and Route(result.route.order, useful[result.route.via])
-    )
+    route = result.route and Route(result.route.order, useful[result.route.via])
+    return replace(result, route=route)
 
 
 def _useful_placeholders(legs: Legs) -> Indices | None:
@@ -60,9 +59,8 @@ def _nearest_first(legs: Legs, route: Route) -> Route:
     stops, waiting = legs.stop[order], np.zeros(len(order))
     costs, steps = legs.first[order], np.empty(len(order), np.int64)
     onward = legs.fetch.T[np.ix_(via, order)]
-    for k, (begin, end) in enumerate(
-        zip(stops.searchsorted(stops), stops.searchsorted(stops, "right"), strict=True)
-    ):
+    begins, ends = stops.searchsorted(stops), stops.searchsorted(stops, "right")
+    for k, (begin, end) in enumerate(zip(begins, ends, strict=True)):
         step = steps[k] = begin + (costs[begin:end] + waiting[begin:end]).argmin()
         if waiting[step]:  # All that wait are out of reach.
             return route

@@ -45,7 +45,7 @@ def solve_one_stop(legs: Legs) -> tuple[Result, bool] | None:
     with suppress(Interrupted):
         if not is_symmetric(legs.first, legs.place, legs.fetch):
             return None
-        bound = raise_tree_bound(legs.first, legs.place, legs.fetch, *best, 100 + 12 * n)
+        bound = raise_tree_bound(legs.first, legs.place, legs.fetch, *best)
     return outcome(best, bound)
 
 
@@ -130,16 +130,11 @@ def initial_prices(first: Vector, place: Matrix, fetch: Matrix, best: Best, asce
 
 @kernel
 def raise_tree_bound(
-    first: Vector,
-    place: Matrix,
-    fetch: Matrix,
-    order: Indices,
-    via: Indices,
-    cost: Vector,
-    steps: int,
+    first: Vector, place: Matrix, fetch: Matrix, order: Indices, via: Indices, cost: Vector
 ) -> float:
     """Improve a `Best`, given field by field, and return a bound."""
     best, (n, m) = Best(order, via, cost), place.shape
+    steps = 100 + 12 * n
     ascent = new_ascent(m + n, steps)
     prices, tolls, slope = ascent.point[:m], ascent.point[m:], ascent.slope
     arcs, reach = np.empty((n + 1, n + 1)), np.empty(n)

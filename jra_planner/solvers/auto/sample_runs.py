@@ -17,14 +17,11 @@ from .small_stops.schedule import solve_small_stops
 from .small_stops.search import new_search, raise_bound, search_orders
 
 
-def warm_small_stops() -> None:
+def warm_quick_methods() -> None:
     solve_small_stops(legs := _example(4), Budget())
     search = new_search(legs.first, legs.place, legs.fetch, legs.stop, legs.item, Best.empty(4), 1)
     raise_bound(search, 1, 1)
     search_orders(search, 1)
-
-
-def warm_one_stop() -> None:
     solve_one_stop(_example(8))
 
 
@@ -33,12 +30,8 @@ def warm_arm() -> None:
     fused_step(np.ones((1, 1), np.float32), *np.ones((3, 1), np.float32))
 
 
-def warm_shaking() -> None:
-    shaking.try_orders(_example(2), Budget())
-
-
 def warm_evolution() -> None:
-    """The part of `warm_branch_and_cut` that a second process can take off it."""
+    """The part of `warm_searches` that a second process can take off it."""
     legs = _example(16)
     model = build_model(legs)
     duals, (tails, heads) = np.zeros(len(model.low)), all_pairs(model)
@@ -46,9 +39,10 @@ def warm_evolution() -> None:
     population.advance(POOLS[0] + 1, Incumbent(legs, model, None, Budget()))
 
 
-def warm_branch_and_cut() -> None:
+def warm_searches() -> None:
     legs = _example(16)
     branch_and_cut(legs, nearest_route(legs), 0.0, Budget())
+    shaking.try_orders(_example(2), Budget())
 
 
 def _example(size: int) -> Legs:
@@ -60,7 +54,4 @@ def _example(size: int) -> Legs:
 
 
 # For each compiling process.
-WARMERS = (
-    (warm_small_stops, warm_one_stop, warm_arm, warm_evolution),
-    (warm_branch_and_cut, warm_shaking),
-)
+WARMERS = (warm_quick_methods, warm_arm, warm_evolution), (warm_searches,)

@@ -39,9 +39,8 @@ def outcome(best: Best, bound: float) -> tuple[Result, bool]:
 def new_ascent(size: int, steps: int) -> Ascent:
     scalars, ridges = np.zeros(3), np.empty((min(steps, 20 * size, _MOST_RIDGES), size))
     scalars[BEST_BOUND] = -np.inf
-    return Ascent(
-        np.zeros(size), np.zeros(size), np.zeros(size), scalars, ridges, np.zeros((3, size))
-    )
+    point, slope, best_point = np.zeros(size), np.zeros(size), np.zeros(size)
+    return Ascent(point, slope, best_point, scalars, ridges, np.zeros((3, size)))
 
 
 @inner_kernel

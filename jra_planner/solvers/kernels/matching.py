@@ -29,9 +29,8 @@ def match(fits: Mask) -> Indices:
 def matched_route(legs: Legs) -> Route | None:
     """Some route, at no regard for its cost. None if it happens to use an unreachable leg."""
     partner = match(item_fits(legs))[legs.item]
-    usable = np.flatnonzero(
-        (partner >= 0) & (legs.place[np.arange(len(partner)), partner] < np.inf)
-    )
+    costs = legs.place[np.arange(len(partner)), partner]
+    usable = np.flatnonzero((partner >= 0) & (costs < np.inf))
     order = np.sort(usable[np.unique(legs.item[usable], return_index=True)[1]])[: legs.picks]
     route = Route(order, partner[order])
     return route if legs.cost(route) < np.inf else None

@@ -28,12 +28,8 @@ def violated_sets(
     sets, anchors, found = np.zeros((n, nodes), np.bool_), np.empty(n, np.int64), 0
     # A sighting that is tried already joins the sink, which keeps later searches short.
     sink, covered = np.zeros(nodes, np.int64), np.zeros(nodes, np.int64)
-    queue, came_by, visit = (
-        np.empty(nodes, np.int64),
-        np.empty(nodes, np.int64),
-        np.zeros(nodes, np.int64),
-    )
-    search = 0
+    queue, came_by = np.empty(nodes, np.int64), np.empty(nodes, np.int64)
+    visit, search = np.zeros(nodes, np.int64), 0
     for source in range(n):
         if covered[source]:
             continue

@@ -29,9 +29,7 @@ class Layered(Program):
         stops = [range(a, b) for a, b in pairwise(edges)]
         # Nodes: the sightings, then placeholder p at stop k as n + k * m + p, then start and goal.
         self.start, self.goal = n + len(stops) * m, n + len(stops) * m + 1
-        self.stop = np.concatenate(
-            [legs.stop, np.repeat(np.arange(len(stops)), m), [-1, len(stops)]]
-        )
+        self.stop = np.r_[legs.stop, np.arange(len(stops)).repeat(m), -1, len(stops)]
         self.arcs: list[tuple[int, int]] = []  # The tail and head of each variable.
         self.into: dict[int, list[int]] = defaultdict(list)
         self.out_of: dict[int, list[int]] = defaultdict(list)
@@ -63,9 +61,8 @@ class Layered(Program):
         for i in range(n):
             self.equal(self.into[i], 0, self.out_of[i])
         for item in range(legs.picks):
-            self.equal(
-                [a for i in np.flatnonzero(legs.item == item).tolist() for a in self.out_of[i]], 1
-            )
+            sightings = np.flatnonzero(legs.item == item).tolist()
+            self.equal([arc for i in sightings for arc in self.out_of[i]], 1)
         for placing in filled:
             self.at_most(placing, 1)
         self.tails, self.heads = np.array(self.arcs, np.int64).reshape(-1, 2).T
@@ -85,10 +82,9 @@ class Layered(Program):
         used = np.flatnonzero(values > 1e-6)
         tails, heads, flows = self.tails[used], self.heads[used], values[used]
         picked = np.bincount(tails, flows, self.n)[: self.n].astype(np.float64)
+        sets, anchors = violated_sets(self.stop, tails, heads, flows, 2 * picked)
         rows = []
-        for members, anchor in zip(
-            *violated_sets(self.stop, tails, heads, flows, 2 * picked), strict=True
-        ):
+        for members, anchor in zip(sets, anchors, strict=True):
             entering = np.flatnonzero(members[self.heads] & ~members[self.tails])
             rows.append(row(entering.tolist(), self.into[anchor], low=0))
         return rows

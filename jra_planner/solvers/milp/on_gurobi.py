@@ -35,9 +35,8 @@ def solve(program: Program) -> Answer:
                 f"The Gurobi licence is expired, missing or invalid ({error}). Renew it "
                 f"(pip install -U gurobipy renews the free one), {ALTERNATIVE}."
             ) from error
-        raise SolverUnavailableError(
-            f"Gurobi failed ({error}). Mend that, {ALTERNATIVE}."
-        ) from error
+        message = f"Gurobi failed ({error}). Mend that, {ALTERNATIVE}."
+        raise SolverUnavailableError(message) from error
 
 
 def _solve(program: Program, model: Any) -> Answer:

@@ -37,19 +37,15 @@ class LazyRows(pyscipopt.Conshdlr):
     consenfops = consenfolp
 
     def conssepalp(self, *_: Any) -> dict[str, Any]:
-        model = self.model
-        cost = model.getPrimalbound()
-        self.program.budget.report(
-            math.inf if model.isInfinity(cost) else cost, model.getDualbound()
-        )
+        model, cost = self.model, self.model.getPrimalbound()
+        cost = math.inf if model.isInfinity(cost) else cost
+        self.program.budget.report(cost, model.getDualbound())
         rows = self.program.violated_rows(self._values(None)) if self.program.is_tight else []
         for row in rows:
             cut = model.createEmptyRowUnspec(lhs=row.low, rhs=None, local=False)
             model.cacheRowExtensions(cut)
-            for variable, coefficient in row.terms.items():
-                model.addVarToRow(
-                    cut, model.getTransformedVar(self.variables[variable]), coefficient
-                )
+            for k, coefficient in row.terms.items():
+                model.addVarToRow(cut, model.getTransformedVar(self.variables[k]), coefficient)
             model.flushRowExtensions(cut)
             infeasible = model.addCut(cut, forcecut=True)
             model.addPoolCut(cut)
@@ -78,12 +74,10 @@ def solve(program: Program) -> Answer:
 def _solve(program: Program, model: Any) -> Answer:
     model.hideOutput()
     variables: list[Any] = []
-    for cost, (low, high), integer in zip(
-        program.costs, program.bounds, program.integer, strict=True
-    ):
-        program.keep_time(len(variables))
-        kind = "C" if not integer else "B" if high == 1 else "I"
-        variables.append(model.addVar(vtype=kind, lb=low, ub=high, obj=cost))
+    for k, (low, high) in enumerate(program.bounds):
+        program.keep_time(k)
+        kind = "C" if not program.integer[k] else "B" if high == 1 else "I"
+        variables.append(model.addVar(vtype=kind, lb=low, ub=high, obj=program.costs[k]))
     for row in program.rows:
         program.keep_time()
         model.addCons(_constraint(row, variables))
@@ -95,15 +89,8 @@ def _solve(program: Program, model: Any) -> Answer:
     model.setParam("limits/time", min(program.budget.remaining(), 1e20))
     if program.has_lazy_rows:
         handler = LazyRows(program, variables)
-        model.includeConshdlr(
-            handler,
-            "lazy",
-            "lazy rows",
-            sepapriority=1,
-            enfopriority=-2_000_000,
-            chckpriority=-5_000_000,
-            sepafreq=1,
-        )
+        priorities = {"sepapriority": 1, "enfopriority": -2_000_000, "chckpriority": -5_000_000}
+        model.includeConshdlr(handler, "lazy", "lazy rows", sepafreq=1, **priorities)
         model.addPyCons(model.createCons(handler, "lazy"))
         # Both would reason from the rows that SCIP can see, as if there were no others.
         model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})

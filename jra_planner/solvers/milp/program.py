@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor, wait
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from ...errors import SolverError
 from ..contract import Budget, Result
@@ -59,9 +59,8 @@ class Program:
     ) -> int:
         self.keep_time(len(self.costs))
         if len(self.costs) == MAX_VARIABLES:
-            raise SolverError(
-                f"the MIP would have over {MAX_VARIABLES:,} variables. Use the solver 'auto'."
-            )
+            size = f"over {MAX_VARIABLES:,} variables"
+            raise SolverError(f"the MIP would have {size}. Use the solver 'auto'.")
         self.costs.append(float(cost))
         self.bounds.append((low, high))
         self.integer.append(integer)
@@ -96,8 +95,7 @@ class Answer(NamedTuple):
     backend: str
 
 
-class Backend(Protocol):
-    def __call__(self, program: Program) -> Answer: ...
+Backend = Callable[[Program], Answer]
 
 
 def solve_with(

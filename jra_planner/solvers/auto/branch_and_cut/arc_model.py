@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 from ...compiler.kernel import inner_kernel, kernel, lesser, trailing_zeros
 from ...legs import Indices, Legs, Matrix, Vector
 
+ARCS_PER_PAIR = 3  # The most that one round of pricing adds.
 ABSENT, BEYOND, TAIL, HEAD = range(-32_000, -32_004, -1)  # Roles in a set.
 
 
@@ -72,8 +73,7 @@ def build_model(legs: Legs) -> Model:
 
     degree = np.append(np.full(n, 1.0 if directed else 2.0), [1.0, 1.0])
     leave_row = new_rows(degree, degree)
-    enter_row, cross_row, item_row = leave_row.copy(), np.full(n + 2, -1), np.full(n, -1)
-    count_row = -1
+    enter_row, cross_row, count_row = leave_row.copy(), np.full(n + 2, -1), -1
     if directed:
         enter_row[:n] = new_rows(np.ones(n), np.ones(n))
     else:
@@ -85,25 +85,10 @@ def build_model(legs: Legs) -> Model:
         count_row = int(new_rows(*[np.array([n - legs.picks])] * 2)[0])
     rows = np.full(len(seen), -1)
     rows[seen > 1] = new_rows(seen[seen > 1] - 1, seen[seen > 1] - 1 + partial)
-    item_row[:] = rows[legs.item]
-    stop = np.append(legs.stop, [stops, -1])
-    return Model(
-        legs.first,
-        legs.place,
-        legs.fetch,
-        stop,
-        legs.item,
-        edges,
-        legs.picks,
-        directed,
-        leave_row,
-        enter_row,
-        cross_row,
-        item_row,
-        count_row,
-        np.concatenate(low),
-        np.concatenate(high),
-    )
+    costs, stop = (legs.first, legs.place, legs.fetch), np.append(legs.stop, [stops, -1])
+    numbering = leave_row, enter_row, cross_row, rows[legs.item], count_row
+    ranges = np.concatenate(low), np.concatenate(high)
+    return Model._make([*costs, stop, legs.item, edges, legs.picks, directed, *numbering, *ranges])
 
 
 def optional_sightings(model: Model) -> np.ndarray:
@@ -220,11 +205,11 @@ def cheapest_of_pairs(model: Model, tails: Indices, heads: Indices, duals: Vecto
 
 @kernel
 def best_arcs(
-    model: Model, tails: Indices, heads: Indices, duals: Vector, ceilings: Vector, depth: int
+    model: Model, tails: Indices, heads: Indices, duals: Vector, ceilings: Vector
 ) -> tuple[Indices, Vector]:
-    """Up to `depth` cheapest arcs of each pair below its ceiling, and their distance from it."""
-    first, place, fetch = model.first, model.place, model.fetch
-    columns, margins = np.empty((depth * len(tails), 3), np.int64), np.empty(depth * len(tails))
+    """A few cheapest arcs of each pair below its ceiling, and their distance from it."""
+    first, place, fetch, room = model.first, model.place, model.fetch, ARCS_PER_PAIR * len(tails)
+    columns, margins = np.empty((room, 3), np.int64), np.empty(room)
     count, costs = 0, np.empty(place.shape[1])
     for k in range(len(tails)):
         i, j = tails[k], heads[k]
@@ -235,7 +220,7 @@ def best_arcs(
             continue
         for p in range(len(costs)):
             costs[p] = place[i, p] + fetch[j, p] - duals[p]
-        for _ in range(depth):
+        for _ in range(ARCS_PER_PAIR):
             least, via = np.inf, 0
             for p in range(len(costs)):
                 least = lesser(least, costs[p])

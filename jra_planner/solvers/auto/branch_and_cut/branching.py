@@ -5,7 +5,6 @@ it guides the choice, and is never taken for a bound.
 """
 
 import copy
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,11 +18,6 @@ from .support import Support
 CANDIDATES = 6
 PROBE_PIVOTS = 40
 WIDE = 2.0  # What an untried flow is expected to gain if it is wider than a pair, against a pair.
-
-
-class Choice(NamedTuple):
-    flow: ExtraRows
-    gains: Vector  # As probed: without the flow, and with it.
 
 
 class Brancher:
@@ -45,20 +39,19 @@ class Brancher:
 
     def choose(
         self, relaxation: Relaxation, support: Support, bound: float, cutoff: float
-    ) -> Choice | None:
+    ) -> tuple[ExtraRows, Vector] | None:
+        """The flow, and its gains as probed: without it, and with it."""
         flows = self._finder.fractional(support)
         if not len(flows.values):
             return None
         names = [tuple(name) for name in flows.names.tolist()]
         spreads = np.sqrt(flows.values * (1 - flows.values))
         usual = sum(self._merits.values()) / len(self._merits) if self._merits else 1.0
-        merits = [
-            self._merits.get(name, usual * (1 if name[0] == PAIR else WIDE)) for name in names
-        ]
+        merits = [self._merits.get(n, usual * (1 if n[0] == PAIR else WIDE)) for n in names]
         tried = np.argsort(-spreads * merits, kind="stable")[:CANDIDATES]
         rows = ExtraRows.of_flows(flows.tails[tried], flows.heads[tried])
         gains = np.minimum(relaxation.probe(rows, cutoff, PROBE_PIVOTS), cutoff) - bound
         scores = np.sqrt(np.maximum(gains, 1e-6).prod(axis=1))
         self._news.update((names[k], s / spreads[k]) for k, s in zip(tried, scores, strict=True))
         best = scores.argmax()
-        return Choice(rows.only(np.arange(len(tried)) == best), gains[best])
+        return rows.only(np.arange(len(tried)) == best), gains[best]

@@ -53,8 +53,7 @@ def find_cycles(
                 parents[0, v, side] = OPEN
                 relink(parents[1], v, w, OPEN)
     seen = path[-2 * size :]  # Where on the path a node is, at an even and at an odd place.
-    for k in range(2 * size):
-        seen[k] = -1
+    seen[:] = -1
     for origin in range(size):
         path[0], seen[2 * origin], last = origin, 0, 0
         while last or max(parents[0, origin, 0], parents[0, origin, 1]) >= 0:
@@ -129,8 +128,7 @@ def join_nearby(pool: Pool, tour: Tour, members: Indices, labels: Indices) -> in
 def join_subtours(pool: Pool, tour: Tour, scratch: Indices) -> bool:
     """Make one tour, from the smallest subtour up. Return False if one has no other nearby."""
     labels, members, origins, sizes, count = scratch[0], scratch[1], scratch[2], scratch[3], 0
-    for v in range(len(tour)):
-        labels[v] = -1
+    labels[:] = -1
     for v in range(len(pool.costs)):
         if labels[v] < 0:
             origins[count], sizes[count] = v, label_subtour(tour, v, count, labels, members)

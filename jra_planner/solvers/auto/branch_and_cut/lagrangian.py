@@ -26,9 +26,7 @@ def choose_arcs(model: Model, duals: Vector, costs: Vector, tails: Indices, head
     for p in range(m):
         costs[p], later[p] = np.inf, fetch[n, p] - duals[model.enter_row[n]]
     for k in range(len(edges) - 2, -1, -1):
-        for rank in range(4):
-            for p in range(m):
-                least[rank, p] = np.inf
+        least[:] = np.inf
         for end in range(2):
             best, second = least[2 * end], least[2 * end + 1]
             best_who, second_who = who[2 * end], who[2 * end + 1]
@@ -36,13 +34,8 @@ def choose_arcs(model: Model, duals: Vector, costs: Vector, tails: Indices, head
                 line = fetch[i] if end else place[i]
                 dual = duals[model.enter_row[i] if end else model.leave_row[i]]
                 for p in range(m):
-                    cost, a, b, a_who, b_who = (
-                        line[p] - dual,
-                        best[p],
-                        second[p],
-                        best_who[p],
-                        second_who[p],
-                    )
+                    cost, a, b = line[p] - dual, best[p], second[p]
+                    a_who, b_who = best_who[p], second_who[p]
                     second_who[p] = a_who if cost < a else i if cost < b else b_who
                     best_who[p] = i if cost < a else a_who
                     second[p], best[p] = min(b, max(a, cost)), min(a, cost)
@@ -54,9 +47,8 @@ def choose_arcs(model: Model, duals: Vector, costs: Vector, tails: Indices, head
         for p in range(m):
             tail, head = 0, 2
             if who[0, p] == who[2, p]:
-                tail, head = (
-                    (0, 3) if least[0, p] + least[3, p] < least[1, p] + least[2, p] else (1, 2)
-                )
+                keeps_tail = least[0, p] + least[3, p] < least[1, p] + least[2, p]
+                tail, head = (0, 3) if keeps_tail else (1, 2)
             if least[tail, p] + least[head, p] < costs[p]:
                 costs[p] = least[tail, p] + least[head, p]
                 tails[p], heads[p] = who[tail, p], who[head, p]

@@ -52,11 +52,10 @@ def rejoin(
     last = z - 1 + z % 2  # The last item that moves, or whose placeholder does.
     if model.stop[tour[x + 1 - x % 2]] != model.stop[tour[last]]:
         return np.inf
+    old = leg(model, tour, x, x + 1, px) + leg(model, tour, y, y + 1, py)
     if y == z:
-        old = leg(model, tour, x, x + 1, px) + leg(model, tour, y, y + 1, py)
         new = leg(model, tour, x, y, px) + leg(model, tour, x + 1, y + 1, py)
     else:
-        old = leg(model, tour, x, x + 1, px) + leg(model, tour, y, y + 1, py)
         old += leg(model, tour, z, z + 1, pz)
         if swap:
             a, b, c, d = y + 1, z, x + 1, y
@@ -95,8 +94,7 @@ def find_neighbours(
                 end += 2
         for side in range(len(near)):
             costs = model.place[i] if side and a < end else model.fetch[i]
-            for k in range(NEIGHBOURS):
-                scores[k] = np.inf
+            scores[:] = np.inf
             for b in range(max(2, begin - 1), end, 2):
                 score, k = costs[tour[b]] - duals[tour[b]] / 2, NEIGHBOURS - 1
                 if score < scores[k]:
@@ -108,15 +106,9 @@ def find_neighbours(
 
 @inner_kernel
 def improve_item(
-    model: Model,
-    tour: Indices,
-    where: Indices,
-    near: Indices,
-    duals: Vector,
-    i: int,
-    touched: Indices,
-) -> float:
-    """Make the first improving move that gives item i a new neighbour. Return its saving."""
+    model: Model, tour: Indices, where: Indices, near: Indices, duals: Vector, i: int
+) -> tuple[float, int, int]:
+    """Make the first improving move that gives item i a new neighbour: its saving and its items."""
     fetch, place, directed, end = model.fetch, model.place, model.directed, len(tour) - 1
     a = where[1, i]
     for side in range(2 if a < end else 1):
@@ -130,20 +122,15 @@ def improve_item(
             for side_b in range(2):
                 b = where[0, p] + 1 - 2 * side_b
                 j, cut_b = tour[b], b - 1 + side_b
-                if (
-                    (directed and side_b != side)
-                    or j == i
-                    or cut_b == cut_a
-                    or (cut_a and p == loose)
-                ):
+                is_same_leg = j == i or cut_b == cut_a or (cut_a > 0 and p == loose)
+                if is_same_leg or (directed and side_b != side):
                     continue
                 gain = dropped - costs[i, p] + costs[j, p]
                 low, high = min(cut_a, cut_b), max(cut_a, cut_b)
                 if side_b != side and (cut_a == 0 or gain > costs[j, loose] + 1e-9):
-                    touched[0], touched[1] = j, j
                     change = rejoin(model, tour, where, low, high, high, -1e-9)
                     if change < 0:
-                        return -change
+                        return -change, j, j
                 for q in near[side_b * directed, j]:
                     if q < 0 or gain + credit <= costs[j, q] - duals[q] / 2:
                         break
@@ -154,13 +141,11 @@ def improve_item(
                             continue
                         if cut_a == 0 or gain + costs[k, q] > costs[j, q] + costs[k, loose] + 1e-9:
                             x, z = min(low, cut_c), max(high, cut_c)
-                            touched[0], touched[1] = j, k
-                            change = rejoin(
-                                model, tour, where, x, low + high + cut_c - x - z, z, -1e-9
-                            )
+                            y = low + high + cut_c - x - z
+                            change = rejoin(model, tour, where, x, y, z, -1e-9)
                             if change < 0:
-                                return -change
-    return 0.0
+                                return -change, j, k
+    return 0.0, i, i
 
 
 @kernel
@@ -174,7 +159,7 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
     where = np.zeros((2, max(n + 1, m)), np.int64)
     find_neighbours(model, tour, duals, near, np.empty(NEIGHBOURS))
     stack, waiting, size = np.empty(n + 1, np.int64), np.zeros(n + 1, np.int64), 0
-    touched, best = np.empty(2, np.int64), tour.copy()
+    best = tour.copy()
     for a in range(1, len(tour)):
         where[a % 2, tour[a]] = a
         if a % 2:
@@ -201,10 +186,10 @@ def search(model: Model, tour: Indices, duals: Vector, kicks: int, seed: int) ->
             size -= 1
             i = stack[size]
             waiting[i] = 0
-            saving = improve_item(model, tour, where, near, duals, i, touched)
+            saving, second, third = improve_item(model, tour, where, near, duals, i)
             if saving > 0:
                 change -= saving
-                for j in (i, touched[0], touched[1]):
+                for j in (i, second, third):
                     if not waiting[j]:
                         stack[size], waiting[j] = j, 1
                         size += 1

@@ -5,6 +5,7 @@ A node shares nothing that changes with any other, so nodes may be explored at t
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -22,25 +23,21 @@ TAILING_OFF = 0.1  # Branch once three rounds of cuts close less than this share
 Report = Callable[[float], None]  # Takes the node's bound.
 
 
+@dataclass(eq=False)
 class Node:
     """The routes of `relaxation` that agree with `decision`: a flow, and whether it is used."""
 
-    def __init__(
-        self,
-        relaxation: Relaxation,
-        bound: float,
-        decision: tuple[ExtraRows, int] | None = None,
-    ) -> None:
-        self.relaxation, self.bound = relaxation, bound
-        self._decision = decision
+    relaxation: Relaxation
+    bound: float
+    decision: tuple[ExtraRows, int] | None = None
 
     def explore(
         self, best: Incumbent, brancher: Brancher, budget: Budget, report: Report = lambda _: None
     ) -> list["Node"]:
         """Raise the bound, and improve `best`. Return the children, the more promising first."""
-        if self._decision:
+        if self.decision:
             self.relaxation = self.relaxation.copy()
-            self.relaxation.decide(*self._decision)
+            self.relaxation.decide(*self.decision)
         support = self._tighten(best, budget, report)
         if support is None or self.bound >= best.cutoff:
             return []
@@ -52,7 +49,7 @@ class Node:
 
     def _tighten(self, best: Incumbent, budget: Budget, report: Report) -> Support | None:
         """Cut and price. Return the solution that is left, if there is one."""
-        relaxation, is_root = self.relaxation, not self._decision
+        relaxation, is_root = self.relaxation, not self.decision
         noise = 1e-8 * relaxation.model.picks
         trail: list[float] = []
         overshoot = 10 * noise  # The bound lags the objective by its rounding errors.
@@ -87,5 +84,5 @@ class Node:
     def _tails_off(self, trail: list[float], support: Support, cutoff: float) -> bool:
         if len(trail) < 4 or np.abs(support.values - 0.5).min() > 0.49:
             return False  # A solution of whole pairs cannot be branched on.
-        share = TAILING_OFF if self._decision else TAILING_OFF / 10
+        share = TAILING_OFF if self.decision else TAILING_OFF / 10
         return abs(trail[-1] - trail[-4]) < share * (cutoff - trail[-1])

@@ -86,9 +86,8 @@ class Population:
 def _leg_costs(model: Model) -> Matrix:
     """Each leg bears half its placeholder's charge. It never pays to part goal and start."""
     n, m = model.place.shape
-    first, place, fetch = (
-        np.minimum(c, 2.0 * n) for c in (model.first, model.place[0], model.fetch)
-    )
+    tables = model.first, model.place[0], model.fetch
+    first, place, fetch = (np.minimum(table, 2.0 * n) for table in tables)
     costs = np.full((n + 1, m + 1), -8.0 * n)
     costs[:, :m], costs[:n, m] = fetch + (place - fetch[0]) / 2, first
     return costs

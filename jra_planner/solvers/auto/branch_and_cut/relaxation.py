@@ -21,7 +21,6 @@ from .blossoms import find_blossoms
 from .extra_rows import ExtraRows
 from .support import Support
 
-ARCS_PER_PAIR = 3  # The most that one round of pricing adds.
 ARCS_KEPT = 12  # For each node.
 MAX_IDLE = 10  # Solves for which a row may be slack before it is dropped.
 _PRICING_BATCH = 20_000_000  # Arcs priced between looks at the clock.
@@ -87,10 +86,8 @@ class Relaxation:
         self._drop_arcs()
         pairs = self._cheapest(count)
         ceiling = self._pair_costs[pairs].max(initial=0.0) + 1e-9
-        columns, margins = arc_model.best_arcs(
-            *(model, self._tails[pairs], self._heads[pairs], self.program.duals),
-            *(self._shares[pairs] + ceiling, ARCS_PER_PAIR),
-        )
+        ends, ceilings = (self._tails[pairs], self._heads[pairs]), self._shares[pairs] + ceiling
+        columns, margins = arc_model.best_arcs(model, *ends, self.program.duals, ceilings)
         known = np.sort(self._keys(self._columns))
         keys = self._keys(columns)
         new = np.flatnonzero(np.append(known, -1)[known.searchsorted(keys)] != keys)
@@ -99,10 +96,8 @@ class Relaxation:
 
     def add_cuts(self, support: Support) -> bool:
         """Add cuts that `support` violates. Return whether there were any."""
-        rows = ExtraRows.of_subtours(
-            *violated_sets(self.model.stop, *support[:3], 2 * support.picked)
-        )
-        rows = rows.concatenate(find_blossoms(self.model.stop, support))
+        subtours = violated_sets(self.model.stop, *support[:3], 2 * support.picked)
+        rows = ExtraRows.of_subtours(*subtours).concatenate(find_blossoms(self.model.stop, support))
         if len(rows.limits):
             self.add_rows(rows)
         return bool(len(rows.limits))
@@ -110,7 +105,10 @@ class Relaxation:
     def add_rows(self, rows: ExtraRows) -> None:
         """They become the last rows of the program."""
         if (self._idle > MAX_IDLE).any():
-            self._keep_rows((self._idle <= MAX_IDLE) | ~self._slack())
+            keep = (self._idle <= MAX_IDLE) | ~self._slack()
+            all_rows = np.concatenate([np.ones(len(self.model.low), np.bool_), keep])
+            self.program.keep(all_rows, np.ones(len(self._columns), np.bool_))
+            self._rows, self._idle = self._rows.only(keep), self._idle[keep]
         self.program.add_rows(rows.limits)
         self._rows = self._rows.concatenate(rows)
         self._idle = np.concatenate([self._idle, np.zeros(len(rows.limits))])
@@ -151,11 +149,6 @@ class Relaxation:
     def _slack(self) -> Mask:
         return self.program.basic()[0][len(self.model.low) :]
 
-    def _keep_rows(self, keep: Mask) -> None:
-        rows = np.concatenate([np.ones(len(self.model.low), np.bool_), keep])
-        self.program.keep(rows, np.ones(len(self._columns), np.bool_))
-        self._rows, self._idle = self._rows.only(keep), self._idle[keep]
-
     def _support(self) -> Support:
         used = np.flatnonzero(self.program.values > 1e-7)
         tails, heads, _ = self._columns[used].T
@@ -188,9 +181,8 @@ class Relaxation:
         count = ARCS_KEPT * self._nodes + len(self._idle_columns)
         if len(self._columns) > 1.5 * count:
             reduced = self.program.reduced_costs
-            keep = (
-                reduced <= max(np.partition(reduced, count)[count], 1e-7)
-            ) | self.program.basic()[1]
+            ceiling = max(np.partition(reduced, count)[count], 1e-7)
+            keep = (reduced <= ceiling) | self.program.basic()[1]
             keep[: len(self._idle_columns)] = True
             self.program.keep(np.ones(self.program.rows, np.bool_), keep)
             self._columns = self._columns[keep]

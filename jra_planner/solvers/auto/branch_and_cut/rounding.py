@@ -7,6 +7,8 @@ from ...legs import Indices, Vector
 from .arc_model import Model, cheapest_of_pairs
 from .support import Support
 
+Paths = tuple[Indices, Indices, Indices, Indices, Indices, bool]  # See `join_pairs`.
+
 
 def round_to_order(model: Model, support: Support, duals: Vector) -> Indices:
     """Join sightings greedily: along the largest flows first, then by the lowest reduced cost."""
@@ -21,9 +23,9 @@ def round_to_order(model: Model, support: Support, duals: Vector) -> Indices:
     ports, far_end = np.full((n + 2, 2), -1), np.arange(n + 2)
     ports[~active] = ports[n, 0] = ports[n + 1, 1] = n + 2
     crossing = np.full((level[n] + 1, 2), -1)
-    state = (level, np.bincount(level[active]), ports, far_end, crossing, model.directed)
+    paths = (level, np.bincount(level[active]), ports, far_end, crossing, model.directed)
     ranked = np.argsort(-support.values, kind="stable")
-    join_pairs(support.tails[ranked], support.heads[ranked], *state)
+    join_pairs(support.tails[ranked], support.heads[ranked], paths)
     ends = np.flatnonzero((ports < 0).any(axis=1))
     if len(ends):
         rise = level[ends] - level[ends, None]
@@ -35,26 +37,18 @@ def round_to_order(model: Model, support: Support, duals: Vector) -> Indices:
         crosses = (level[tails] != level[heads]) & (model.cross_row[tails] >= 0)
         ranked = np.argsort(costs - crosses * duals[model.cross_row[tails]], kind="stable")
         for _ in range(2):  # A pair that would have closed its stop too early may fit afterwards.
-            join_pairs(tails[ranked], heads[ranked], *state)
+            join_pairs(tails[ranked], heads[ranked], paths)
     return walk(ports, model.picks)
 
 
 @inner_kernel
-def join_pairs(
-    tails: Indices,
-    heads: Indices,
-    level: Indices,
-    pieces: Indices,
-    ports: Indices,
-    far_end: Indices,
-    crossing: Indices,
-    directed: bool,
-) -> None:
+def join_pairs(tails: Indices, heads: Indices, paths: Paths) -> None:
     """Take each pair that keeps every stop on its way to being one path.
 
     `pieces` counts the paths of each stop, `far_end` pairs the two ends of a path within its stop,
     and `crossing` holds the nodes at which a stop is entered and left.
     """
+    level, pieces, ports, far_end, crossing, directed = paths
     for k in range(len(tails)):
         i, j = tails[k], heads[k]
         out = 0 if directed or ports[i, 0] < 0 else 1
@@ -72,9 +66,8 @@ def join_pairs(
         else:
             if b != a + 1 or crossing[a, 1] >= 0:
                 continue
-            if (far_end[i] == crossing[a, 0] and pieces[a] > 1) or (
-                far_end[j] == crossing[b, 1] and pieces[b] > 1
-            ):
+            ends_early = far_end[i] == crossing[a, 0] and pieces[a] > 1
+            if ends_early or (far_end[j] == crossing[b, 1] and pieces[b] > 1):
                 continue
             crossing[a, 1], crossing[b, 0] = i, j
         ports[i, out], ports[j, into] = j, i

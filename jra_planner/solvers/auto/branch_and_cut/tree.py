@@ -10,7 +10,7 @@ import heapq
 import threading
 from collections import deque
 from collections.abc import Callable
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from functools import partial
 from itertools import count
 from typing import NamedTuple
@@ -101,8 +101,9 @@ class Tree:
     def _begin(self) -> Vector:
         """A fair route and a fair bound, well before the linear program has either."""
         model, polish = self._model, partial(self._best.improve, np.zeros(len(self._model.low)))
-        with self._workers.in_background(polish) if model.picks >= LARGE else nullcontext():
-            bound, duals = ascend(model, self._budget)
+        wait = self._workers.begin_now(polish) if model.picks >= LARGE else lambda: None
+        bound, duals = ascend(model, self._budget)
+        wait()
         self._raise_root_bound(bound)
         return duals
 
@@ -112,7 +113,8 @@ class Tree:
         relaxation.price()
         if not self._should_continue():
             return
-        if self._is_worth_evolving():
+        has_time = model.picks**2 <= EVOLVE_RATE * self._budget.time_limit
+        if model.picks >= EVOLVE_FROM and has_time and can_evolve(model):
             pairs = relaxation.cheapest_pairs(FOUNDING_PAIRS * model.picks)
             self._evolve(Population(model, duals, pairs, self._budget))
         relaxation.add_arcs(FIRST_ARCS)
@@ -122,12 +124,6 @@ class Tree:
         self._unsplit = np.inf
         if children and model.picks >= LARGE:
             self._best.improve(relaxation.program.duals, KICKS * model.picks)
-
-    def _is_worth_evolving(self) -> bool:
-        picks, seconds = self._model.picks, self._budget.time_limit
-        return (
-            picks >= EVOLVE_FROM and picks**2 <= EVOLVE_RATE * seconds and can_evolve(self._model)
-        )
 
     def _branch(self) -> None:
         while self._should_continue():

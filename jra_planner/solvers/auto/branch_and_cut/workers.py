@@ -3,9 +3,8 @@
 A task works on copies of its own, and results are taken in the order in which tasks were begun.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from typing import TypeVar
 
 from ...compiler.kernel import compile_on_call, should_interrupt
@@ -26,16 +25,12 @@ class Workers:
         """Return a function that waits for the task's result. Call it once at most."""
         return self._threads.submit(task).result if self._threads else task
 
-    @contextmanager
-    def in_background(self, task: Callable[[], object]) -> Iterator[None]:
-        """Run the task alongside the block. With no thread to spare, it goes first."""
-        if self._threads is None:
-            task()
-            yield
-        else:
-            wait = self.begin(task)
-            yield
-            wait()
+    def begin_now(self, task: Callable[[], None]) -> Callable[[], None]:
+        """As `begin`, but with no thread to spare, the task is done before this returns."""
+        if self._threads:
+            return self.begin(task)
+        task()
+        return lambda: None
 
     def close(self) -> None:
         """Wait for the tasks that run, and drop the others."""

@@ -155,14 +155,12 @@ def factorise(
     for step in range(done):
         basis[pivots[0, step]] = variables[pivots[1, step]]
         steps[0, pivots[0, step]] = steps[1, pivots[1, step]] = step
-    for word in range(words):
-        active[0, word] = active[1, word] = -1
+    active[:] = -1
     for row in range(size):
         entries += list_entries(e, row)
     shape = (2, entries if done == size else 0)
-    factors = Factors(
-        np.empty(shape, np.uint32), np.empty(shape, np.uint32), np.empty(shape), np.empty(size)
-    )
+    sources, targets = np.empty(shape, np.uint32), np.empty(shape, np.uint32)
+    factors = Factors(sources, targets, np.empty(shape), np.empty(size))
     for direction in range(2 if done == size else 0):
         write_factors(e, steps, direction, factors)
     return factors, done == size

@@ -72,12 +72,6 @@ def with_slacks(start: Indices, ones: Indices, rows: int) -> SparseOnes:
 
 
 @inner_kernel
-def clear(vector: Vector) -> None:
-    for k in range(len(vector)):
-        vector[k] = 0.0
-
-
-@inner_kernel
 def solve_column(inverse: Inverse, pivots: int, column: Vector) -> None:
     """Multiply by the inverse, as it is after so many pivots."""
     apply_factors(inverse.factors, FORWARD, column)
@@ -91,7 +85,7 @@ def solve_column(inverse: Inverse, pivots: int, column: Vector) -> None:
 @inner_kernel
 def inverse_row(inverse: Inverse, pivots: int, position: int, line: Vector, held: Indices) -> float:
     """Fill `line` with a row of the inverse, and return its squared length."""
-    clear(line)
+    line[:] = 0.0
     line[position], held[0], count, length = 1.0, position, 1, 0.0
     for turn in range(pivots - 1, -1, -1):
         total, k = 0.0, inverse.positions[turn]
@@ -141,7 +135,7 @@ def restart(
     combine_rows(ones, duals, -1.0, reduced)
     for v in basis:
         side[v] = reduced[v] = 0.0
-    clear(activity)
+    activity[:] = 0.0
     objective = 0.0
     for v in range(len(side)):
         if side[v]:
@@ -214,7 +208,7 @@ def ratio_test(
 def flip(t: Tableau, ones: SparseOnes, variables: Indices, side: Vector, activity: Vector) -> float:
     """Move variables to their other bounds. Return the change in the objective."""
     change = 0.0
-    clear(activity)
+    activity[:] = 0.0
     for v in variables:
         shift = side[v] * (t.upper[v] - t.lower[v])
         t.value[v] += shift
@@ -279,7 +273,7 @@ def dual_simplex(
             return SOLVED if position < 0 else CUT_OFF, objective, turn
         sign, leaving, column = np.sign(excess), basis[position], inverse.columns[turn]
         inverse_row(inverse, turn, position, line, queue)
-        clear(row)
+        row[:] = 0.0
         combine_rows(ones, line, sign, row)
         entering, flips, slope = ratio_test(t, row, side, abs(excess), queue, ratios)
         if entering < 0:
@@ -292,7 +286,7 @@ def dual_simplex(
             objective += flip(t, ones, queue[:flips], side, column)
             solve_column(inverse, turn, column)
             move_basics(t, column, 1.0)
-        clear(column)
+        column[:] = 0.0
         add_column(ones, entering, 1.0, column)
         solve_column(inverse, turn, column)
         if turn and abs(sign * column[position] / row[entering] - 1) > 1e-6:

@@ -7,7 +7,7 @@ from the duals alone, and that bound is valid for any duals at all.
 
 import copy
 import threading
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -27,16 +27,9 @@ class LinearProgram:
         """Start from the slack basis. Rows with `low == high` start at the given duals."""
         rows = self.rows = len(low)
         self.pivots = 0
-        self._t = Tableau(
-            cost=np.where(low == high, duals, 0.0),
-            lower=-high,
-            upper=-low,
-            value=-low,
-            reduced=np.zeros(rows),
-            weights=np.ones(rows),
-            basis=np.arange(rows),
-            duals=np.where(low == high, duals, 0.0),
-        )
+        cost, lower, upper = np.where(low == high, duals, 0.0), -high, -low
+        value, reduced, weights = upper.copy(), np.zeros(rows), np.ones(rows)
+        self._t = Tableau(cost, lower, upper, value, reduced, weights, np.arange(rows), cost.copy())
         self._constant = float(self._t.cost @ low)  # Cancels the cost of the fixed slacks.
         self._ones: SparseOnes | None = None
         self._scratch = threading.local()  # Shared with all copies.
@@ -59,7 +52,7 @@ class LinearProgram:
 
     def copy(self) -> "LinearProgram":
         twin = copy.copy(self)
-        twin._t, twin._ones = _copy_of(self._t), None
+        twin._t, twin._ones = Tableau._make(map(np.copy, self._t)), None
         return twin
 
     def dual_objective(self) -> float:
@@ -101,11 +94,10 @@ class LinearProgram:
 
     def solve(self, cutoff: float, budget: Budget) -> tuple[int, float]:
         """Return a status of `pivoting`, and the objective."""
+        cutoff -= self._constant
         for _ in range(20 + 50 * self.rows // PIVOTS_PER_BATCH):  # The limit ends any cycling.
             ones, factors = self._factorise()
-            status, objective, made = dual_simplex(
-                self._t, ones, factors, cutoff - self._constant, PIVOTS_PER_BATCH
-            )
+            status, objective, made = dual_simplex(self._t, ones, factors, cutoff, PIVOTS_PER_BATCH)
             self.pivots += made
             if status != UNFINISHED or budget.spent():
                 break
@@ -117,7 +109,7 @@ class LinearProgram:
         """The objective after a few pivots with each row in turn kept from low to high."""
         (ones, factors), objectives = self._factorise(), []
         for row, low, high in ranges:
-            trial = _copy_of(self._t)
+            trial = Tableau._make(map(np.copy, self._t))
             trial.lower[row], trial.upper[row] = -high, -low
             allowed = 0 if budget.spent() else pivots
             _, objective, _ = dual_simplex(trial, ones, factors, cutoff - self._constant, allowed)
@@ -140,7 +132,3 @@ class LinearProgram:
             old, new = getattr(self._t, name), np.zeros(count) + fills.get(name, 0.0)
             grown[name] = np.concatenate([old[:index], new, old[index:]])
         self._t, self._ones = self._t._replace(**grown), None
-
-
-def _copy_of(t: Tableau) -> Tableau:
-    return Tableau(*[array.copy() for array in cast(Any, t)])

@@ -21,15 +21,6 @@ class Tables(NamedTuple):
     rest: Vector  # [move]: from its sighting to the goal.
 
 
-@kernel
-def empty_tables(moves: StateGraph, first: Vector) -> Tables:
-    n = len(first)
-    arcs = np.empty((n + 1, n + 1))
-    for j in range(n):
-        arcs[n, j] = first[j]
-    return Tables(arcs, np.empty(moves.begin[-1]))
-
-
 @inner_kernel
 def cheapest_arcs(
     moves: StateGraph, place: Matrix, fetch: Matrix, prices: Vector, arcs: Matrix

@@ -20,6 +20,8 @@ _MOST_PAIRS = 6e7  # About 300 MB.
 # Work is in additions. A compiled kernel cannot be interrupted, so one call gets only so many.
 _WORK_PER_BATCH, _WORK_PER_SECOND = 2e7, 2e9
 
+LegArrays = tuple[Vector, Matrix, Matrix, Indices, Indices]  # The first fields of `Legs`.
+
 
 def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
     """What the method reaches, and whether that is a proof."""
@@ -32,16 +34,8 @@ def solve_small_stops(legs: Legs, budget: Budget) -> tuple[Result, bool]:
             return outcome(best, bound)
         work = arcs * m + 4 * pairs
         if legs.picks <= 24 and 100 * work < _WORK_PER_BATCH:
-            bound = solve_short(
-                legs.first,
-                legs.place,
-                legs.fetch,
-                legs.stop,
-                legs.item,
-                *best,
-                np.empty(0),
-                _SHORT_SCHEDULE,
-            )
+            arrays = legs.first, legs.place, legs.fetch, legs.stop, legs.item
+            bound = solve_short(arrays, *best, np.empty(0), _SHORT_SCHEDULE)
             if not legs.has_choice or bound >= best.cost.item() * PROOF_RATIO:
                 return outcome(best, bound)
         # A fair result takes one assignment on a long mission, but many steps on a large graph.
@@ -65,12 +59,11 @@ def rough_prices(
         prices, costs = np.zeros((count, m)), np.full((count, 1), np.inf)
         orders, via = np.zeros((count, picks), np.int64), np.empty(picks, np.int64)
         with suppress(Interrupted):
-            for place, fetch, order, cost, own in zip(
-                places, fetches, orders, costs, prices, strict=True
-            ):
+            for k in range(count):
                 if budget.spent():
                     return None
-                solve_short(first, place, fetch, stop, item, order, via, cost, own, schedule)
+                arrays = first, places[k], fetches[k], stop, item
+                solve_short(arrays, orders[k], via, costs[k], prices[k], schedule)
             return prices, orders, costs[:, 0]
         return None
 
@@ -99,22 +92,13 @@ def _solve_long(legs: Legs, best: Best, work: float, budget: Budget) -> float:
 
 @kernel
 def solve_short(
-    first: Vector,
-    place: Matrix,
-    fetch: Matrix,
-    stop: Indices,
-    item: Indices,
-    order: Indices,
-    via: Indices,
-    cost: Vector,
-    prices: Vector,
-    schedule: Indices,
+    legs: LegArrays, order: Indices, via: Indices, cost: Vector, prices: Vector, schedule: Indices
 ) -> float:
     """Improve a `Best`, and return a bound: the cost, once it is proven. `prices` may be empty.
 
-    All is in one call and in plain arrays, because numba takes long to pass tuples.
+    All is in one call and in plain arrays, because numba takes long to pass named tuples.
     """
-    best = Best(order, via, cost)
+    (first, place, fetch, stop, item), best = legs, Best(order, via, cost)
     search, bound = new_search(first, place, fetch, stop, item, best, schedule[:, 0].sum()), 0.0
     for k in range(len(schedule)):
         bound = raise_bound(search, schedule[k, 0], 3 + k // 2)

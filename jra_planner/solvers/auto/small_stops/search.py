@@ -25,7 +25,7 @@ from ..subgradient import (
     take_step,
     total_price,
 )
-from .held_karp import Tables, best_order, cheapest_arcs, drop_moves, empty_tables, fill_rest
+from .held_karp import Tables, best_order, cheapest_arcs, drop_moves, fill_rest
 from .state_graph import StateGraph, build_state_graph, index_stops
 
 GAP, STEPS = range(2)  # Marks: the gap at which moves were last dropped, and the steps so far.
@@ -55,21 +55,18 @@ def priced_optimum(search: Search, prices: Vector) -> float:
 
 @kernel
 def new_search(
-    first: Vector,
-    place: Matrix,
-    fetch: Matrix,
-    stop: Indices,
-    item: Indices,
-    best: Best,
-    steps: int,
+    first: Vector, place: Matrix, fetch: Matrix, stop: Indices, item: Indices, best: Best, room: int
 ) -> Search:
-    moves, ascent = (
-        build_state_graph(index_stops(stop, item), item),
-        new_ascent(place.shape[1], steps),
+    """The ascent gets `room` for so many steps."""
+    (n, m), moves = place.shape, build_state_graph(index_stops(stop, item), item)
+    ascent, tables = (
+        new_ascent(m, room),
+        Tables(np.empty((n + 1, n + 1)), np.empty(moves.begin[-1])),
     )
-    tables = empty_tables(moves, first)
+    for j in range(n):
+        tables.arcs[n, j] = first[j]
     order, marks = np.full(len(best.order) + 1, 0), np.zeros(2)
-    marks[GAP], picked = np.inf, np.zeros(len(first))
+    marks[GAP], picked = np.inf, np.zeros(n)
     return Search(first, place, fetch, moves, tables, ascent, best, order, picked, marks)
 
 
@@ -130,9 +127,8 @@ def search_orders(search: Search, nodes: int) -> bool:
     size, prices = len(search.order), np.maximum(search.ascent.best_point, 0.0)
     shape, reach = (size, len(prices)), np.empty(2 * len(prices))
     state, untried = np.full(size, len(search.moves.begin) - 2), np.full(size, 0)
-    levels = Levels(
-        state, untried, np.empty(size + 1), np.empty(shape), np.zeros(shape), np.full(shape, -1)
-    )
+    costs, tolls, owner = np.empty(shape), np.zeros(shape), np.full(shape, -1)
+    levels = Levels(state, untried, np.empty(size + 1), costs, tolls, owner)
     untried[0], levels.prefix[0] = search.moves.begin[-2], -total_price(prices, reach)
     priced_optimum(search, prices)
     return descend(search, prices, levels, reach, np.full(len(prices), 0), nodes)
