@@ -1,4 +1,4 @@
-"""`jra-planner demo --arm`: the node plans in seconds for the sample arm."""
+"""`jra-planner demo --arm`: the node minimises the sample arm's travel time."""
 
 from statistics import mean
 

@@ -1,5 +1,7 @@
 """CSV files: a plain list of items, or the benchmark of the paper's authors."""
 
+import math
+
 from ...errors import InputError
 from ...model import fields, limits, plausibility
 from ...model.pose import IDENTITY, Pose
@@ -106,11 +108,8 @@ class _Items:
                 return tuple(self._numbers.real(p, row) if p in row else 0.0 for p in QUATERNION)
             self._doubt("quaternion", "the quaternion is empty, and taken as no rotation.")
             return IDENTITY
-        if not any(angles := [self._angle(role, row) for role in ANGLES]):
-            return IDENTITY
-        from scipy.spatial.transform import Rotation  # Slow to import, and seldom needed.
-
-        return tuple(Rotation.from_euler("xyz", angles).as_quat().tolist())
+        roll, pitch, yaw = (self._angle(role, row) for role in ANGLES)
+        return _quaternion(roll, pitch, yaw) if roll or pitch or yaw else IDENTITY
 
     def _angle(self, role: str, row: Row) -> float:
         if not (value := self._optional(role, row)):
@@ -163,3 +162,14 @@ class _Experiments:
         if problems:
             self._context.note_own_tray()
         return problems
+
+
+def _quaternion(roll: float, pitch: float, yaw: float) -> tuple[float, ...]:
+    """About the static axes x, y and z, as in ROS. SciPy is too slow for a call on each row."""
+    (cr, sr), (cp, sp), (cy, sy) = ((math.cos(a / 2), math.sin(a / 2)) for a in (roll, pitch, yaw))
+    return (
+        sr * cp * cy - cr * sp * sy,
+        cr * sp * cy + sr * cp * sy,
+        cr * cp * sy - sr * sp * cy,
+        cr * cp * cy + sr * sp * sy,
+    )
