@@ -18,9 +18,10 @@ from .errors import (
 )
 from .mission import Mission
 from .mission.simulation import simulate
-from .model.plan import LeftBehind, Plan, Step
+from .model.obstacle import Obstacle
+from .model.plan import LeftBehind, Motion, Plan, Step
 from .model.pose import Pose
-from .model.problem import Item, Placeholder, Problem
+from .model.problem import Item, Placeholder, Problem, Stop
 from .planning.solve import solve
 from .planning.warm_up import warm_up
 from .plots import plot
@@ -63,6 +64,8 @@ __all__ = [
     "LeftBehind",
     "LimitError",
     "Mission",
+    "Motion",
+    "Obstacle",
     "Placeholder",
     "Plan",
     "PlannerError",
@@ -72,6 +75,7 @@ __all__ = [
     "SolverError",
     "SolverUnavailableError",
     "Step",
+    "Stop",
     "UnknownIdError",
     "plot",
     "read_config",

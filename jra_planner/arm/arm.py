@@ -51,6 +51,16 @@ class Arm:
         upright: Only the position and heading of an item's pose count, so a tilted or flipped
             estimate is set upright.
         xacro_args: Arguments for a URDF or SRDF that is xacro, each as "name:=value".
+        other_joints: Values for joints off the chain, such as open fingers, by name.
+        plan_motions: Plans also get timed, collision-free `motions`, and their seconds are the
+            cost. It needs `srdf` and a size for each item. The arguments below count only with it.
+        item_size: An item is a box with these lengths along x, y and z, centred on its pose.
+        item_sizes: The same for single types, by their name.
+        approach: The length of the straight line on which an empty gripper comes and goes.
+        approach_axis: Its direction away from the grasp, in the target's frame. By default, z.
+        lift: The same with an item in hand, along the target's z. By default, `approach`.
+        padding: How far the motions keep from obstacles and items, apart from the straight lines.
+        stow: The joint values while the base drives. By default the arm stays above the tray.
 
     Attributes:
         joint_names: The joints that move, from the base to the tip.
@@ -79,6 +89,15 @@ class Arm:
         obstacles: Sequence[Mapping[str, Any]] | Mapping[str, Mapping[str, Any]] = (),
         upright: bool = False,
         xacro_args: Sequence[str] = (),
+        other_joints: Mapping[str, float] | None = None,
+        plan_motions: bool = False,
+        item_size: Sequence[float] | None = None,
+        item_sizes: Mapping[str, Sequence[float]] | None = None,
+        approach: float = 0.1,
+        approach_axis: Sequence[float] | None = None,
+        lift: float | None = None,
+        padding: float = 0.005,
+        stow: Sequence[float] | None = None,
     ) -> None:
         # Imported here, so that programs with no arm do not wait for XML and YAML.
         from .bodies import Bodies
@@ -86,6 +105,8 @@ class Arm:
         from .description.description import Description
         from .description.joint_limits import read_limits
         from .description.robot_xml import read_xacro_args
+        from .handling import Handling, check_needs, read_lines, read_padding, read_sizes
+        from .robot import build_robot
 
         symmetry = fields.at("arm.symmetry", _symmetry, symmetry)
         upright = fields.at("arm.upright", values.boolean, upright)
@@ -94,16 +115,29 @@ class Arm:
             clearance = fields.at("arm.clearance", values.number, clearance)
         boxes = read_obstacles(() if obstacles is None else obstacles)
         arguments = fields.at("arm.xacro_args", read_xacro_args, xacro_args)
+        sizes, padding = read_sizes(item_size, item_sizes), read_padding(padding)
+        lines = read_lines(approach, approach_axis, lift)
+        if fields.at("arm.plan_motions", values.boolean, plan_motions):
+            check_needs(srdf, sizes)
         description = Description(urdf, base_frame, tip, arguments)
+        if other_joints is not None:
+            fields.at("arm.other_joints", description.set_other_joints, other_joints)
         limits = read_limits(description, joint_limits, velocity_scale, acceleration)
         chain, timing = description.chain(limits.lower, limits.upper), limits.timing
-        start = fields.at("arm.home", _home, home, chain.names, limits)
+        start = _read_posture("arm.home", home, chain.names, limits)
+        stowed = None if stow is None else _read_posture("arm.stow", stow, chain.names, limits)
         if srdf is not None:
             srdf = fields.at("arm.srdf", description.expanded, srdf)
-        collisions = None
+        collisions, self.handling = None, None
         if srdf is not None or boxes:
-            collisions = Collisions(Bodies(description, srdf), boxes)
-            _check_free(start, collisions)
+            collisions = Collisions(bodies := Bodies(description, srdf), boxes)
+            _check_free("home", start, collisions)
+            if stowed is not None:
+                _check_free("stow", stowed, collisions)
+            if plan_motions:
+                fixed = {name.removeprefix("arm.obstacles."): box for name, box in boxes.items()}
+                robot = build_robot(bodies, chain, timing)
+                self.handling = Handling(robot, fixed, grasps[0], sizes, *lines, padding, stowed)
 
         self.joint_names: tuple[str, ...] = chain.names
         self.home: tuple[float, ...] = tuple(start.tolist())
@@ -121,6 +155,11 @@ class Arm:
             digest.update(values.rounded(array))
         # Nothing is added by default, so that journals of earlier releases still match.
         digest.update(b"round" * is_round + b"upright" * upright)
+        if plan_motions:
+            digest.update(
+                repr((sizes, padding, stowed is None or stowed.tolist())).encode()
+                + values.rounded(lines)
+            )
         self.fingerprint: str = digest.hexdigest()[:16]  # Differs if postures or times may.
 
     def __repr__(self) -> str:
@@ -151,26 +190,26 @@ def _grasp(given: Any) -> Array:
     return values.typed_placement(_FROM_ABOVE | fields.mapping(given or {}, (), ("xyz", "rpy")))
 
 
-def _home(given: Any, names: Sequence[str], limits: "Limits") -> Array:
-    home = values.for_joints(() if given is None else given, names)
-    for k, (name, value) in enumerate(zip(names, home, strict=True)):
+def _read_posture(place: str, given: Any, names: Sequence[str], limits: "Limits") -> Array:
+    joints = fields.at(place, values.for_joints, () if given is None else given, names)
+    for k, (name, value) in enumerate(zip(names, joints, strict=True)):
         span = f"from {limits.lower[k]:.10g} to {limits.upper[k]:.10g}"
         if not limits.hard_lower[k] <= value <= limits.hard_upper[k]:
             raise InputError(
-                f"{value:.10g} is past the limits of '{name}'. "
+                f"{place}: {value:.10g} is past the limits of '{name}'. "
                 f"Give a value {span}, in radians or metres."
             )
         if not limits.lower[k] <= value <= limits.upper[k]:
             _log.warning(
-                f"arm.home: {value:.10g} is past the soft limits of '{name}', so MoveIt may refuse "
+                f"{place}: {value:.10g} is past the soft limits of '{name}', so MoveIt may refuse "
                 f"to start or end there. A value {span} is within them."
             )
-    return home
+    return joints
 
 
-def _check_free(home: Array, collisions: "Collisions") -> None:
-    if pairs := collisions.touching(home):
+def _check_free(name: str, joints: Array, collisions: "Collisions") -> None:
+    if pairs := collisions.touching(joints):
         raise InputError(
-            f"arm.home: it collides: {fields.listed([f'{a} with {b}' for a, b in pairs])}. "
-            "Choose another home, move the obstacle, or disable the pair of links in the SRDF."
+            f"arm.{name}: it collides: {fields.listed([f'{a} with {b}' for a, b in pairs])}. "
+            f"Choose another {name}, move the obstacle, or disable the pair of links in the SRDF."
         )

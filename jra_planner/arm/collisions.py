@@ -15,8 +15,6 @@ from .chain import Array
 from .description.description import import_pinocchio
 from .shapes import import_coal
 
-OBSTACLES = 200
-
 Box = tuple[Array, tuple[float, ...]]  # Its placement in the base frame, and its size.
 
 
@@ -27,7 +25,7 @@ def read_obstacles(given: Any) -> dict[str, Box]:
     else:
         boxes = fields.at("arm.obstacles", fields.sequence, given)
         entries = {f"arm.obstacles[{k}]": box for k, box in enumerate(boxes)}
-    fields.at("arm.obstacles", limits.check_count, len(entries), OBSTACLES, "boxes")
+    fields.at("arm.obstacles", limits.check_count, len(entries), limits.OBSTACLES, "boxes")
     return {place: fields.at(place, _box, box) for place, box in entries.items()}
 
 

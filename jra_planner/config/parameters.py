@@ -157,6 +157,43 @@ ARM = {
     "arm.obstacles.<name>.xyz": Parameter(types.NUMBERS, None, "The box's centre."),
     "arm.obstacles.<name>.size": Parameter(types.NUMBERS, None, "Its lengths along x, y and z."),
     "arm.obstacles.<name>.rpy": Parameter(types.NUMBERS, None, "Its roll, pitch and yaw."),
+    "arm.other_joints.<joint>": Parameter(
+        types.NUMBER,
+        None,
+        "Where a joint off the chain stands, such as an open finger. Unset: it follows the joint "
+        "that it mimics, or rests as near to 0 as it can.",
+    ),
+    "arm.plan_motions": Parameter(
+        types.FLAG,
+        False,
+        "Also [plan the motions](motions.md). It needs `arm.srdf` and `arm.item_size`. "
+        "The parameters below count only with it.",
+    ),
+    "arm.item_size": Parameter(
+        types.NUMBERS, None, "An item is a box with these three lengths, centred on its pose."
+    ),
+    "arm.item_sizes.<type>": Parameter(types.NUMBERS, None, "The same for items of one type."),
+    "arm.approach": Parameter(
+        types.NUMBER, 0.1, "Metres of the straight line on which an empty gripper comes and goes."
+    ),
+    "arm.approach_axis": Parameter(
+        types.NUMBERS, None, "Its direction away from the grasp, in the target's frame. Unset: z."
+    ),
+    "arm.lift": Parameter(
+        types.NUMBER,
+        None,
+        "Metres that an item rises and sinks along the target's z. Unset: `arm.approach`.",
+    ),
+    "arm.padding": Parameter(
+        types.NUMBER,
+        0.005,
+        "Metres kept from obstacles and items. On the straight lines only contact counts.",
+    ),
+    "arm.stow": Parameter(
+        types.NUMBERS,
+        None,
+        "The joint values while the base drives. Unset: the arm stays at the end of its last line.",
+    ),
 }
 PARAMETERS = Table(LIVE | SETUP | TRAY | ARM)
 

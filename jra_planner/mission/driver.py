@@ -76,6 +76,8 @@ class Driver:
             self._commit(replace(state, freshness=PlanFreshness.OUTDATED), is_fact=True)
         elif not fingerprint or fingerprint != state.model_fingerprint:
             self._commit(replace(state, freshness=PlanFreshness.UNCHECKED), is_fact=True)
+        elif self.settings.motions:  # A journal does without them.
+            self._commit(replace(state, freshness=PlanFreshness.ADVANCED), is_fact=True)
 
     def apply(self, event: Callable[..., State], *arguments: Any, is_fact: bool = False) -> Change:
         """If this raises, nothing has changed.

@@ -2,10 +2,11 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from ..arm.arm import Arm
+from ..model.obstacle import Obstacle
 from ..model.plan import Plan, Step
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder
@@ -13,7 +14,7 @@ from ..planning.cost_models import pick_model
 from ..planning.cost_models.function import CostFunction
 from ..planning.warm_up import load_fully
 from .driver import Driver
-from .events import messages, reports, stops, tray_updates
+from .events import messages, reports, scene, stops, tray_updates
 from .journal.journal import Journal
 from .settings import MATCH_DISTANCE, Settings
 from .state import PlaceholderState, State, new_state
@@ -104,7 +105,12 @@ class Mission:
         return {step.item.id: step.item for step in (*state.done, *state.current_steps())}
 
     def add_stop(
-        self, items: Sequence[Item | dict[str, Any]], index: int = -1, forecast: bool = False
+        self,
+        items: Sequence[Item | dict[str, Any]],
+        index: int = -1,
+        forecast: bool = False,
+        *,
+        obstacles: Sequence[Obstacle | dict[str, Any]] | None = None,
     ) -> Plan:
         """Add, correct or reach a stop.
 
@@ -112,23 +118,24 @@ class Mission:
             items: All that are in view, in the base frame, as objects or in their JSON form.
             index: The stop's number from 0, or -1 for the next.
             forecast: Whether the stop still lies ahead.
+            obstacles: The boxes there, for planning motions. By default, the stop keeps its own.
 
         Returns:
             The new plan.
 
         Raises:
-            InputError: If an item is malformed.
+            InputError: If an item or box is malformed, or the arm would be in collision there.
             ConflictError: If the stop is closed.
         """
-        return self._apply(stops.add_stop, items, index, forecast)
+        return self._apply(stops.add_stop, items, index, forecast, obstacles)
 
     def report_step(self, item: str, outcome: str, placeholder: str = "") -> Plan:
         """Say how a step went. Repeating a report changes nothing.
 
         Args:
             item: The item's id.
-            outcome: "started", "placed", "pick_failed", "skipped", "placeholder_blocked", or
-                "retry" for a skipped item that is still in view.
+            outcome: "started", "picked" (it is in hand), "placed", "pick_failed", "skipped",
+                "placeholder_blocked", or "retry" for a skipped item that is still in view.
             placeholder: By default the planned one, but a blocked placeholder must be named.
 
         Returns:
@@ -158,6 +165,20 @@ class Mission:
             InputError: If one is in two lists.
         """
         return self._apply(tray_updates.update_tray, free, full, blocked)
+
+    def update_joints(self, joints: Sequence[float] | Mapping[str, float]) -> Plan:
+        """Say where the arm really is, so that the motions begin there.
+
+        Args:
+            joints: From the base to the tip, or by name.
+
+        Returns:
+            The new plan.
+
+        Raises:
+            InputError: If they are malformed or in collision, or the arm plans no motions.
+        """
+        return self._apply(scene.update_joints, joints)
 
     def close(self) -> None:
         """Release the journal."""

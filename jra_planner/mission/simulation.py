@@ -1,16 +1,19 @@
 """Drives a mission through a problem as a live robot would, learning each stop on arrival."""
 
 from dataclasses import replace
+from typing import Any
 
 from ..arm.arm import Arm
-from ..model.plan import Plan
-from ..model.problem import Problem, check_problem
-from ..planning.cost_model import Waypoint
-from ..planning.cost_models import pick_model
+from ..errors import SolverError
+from ..model.plan import Motion, Plan, Step
+from ..model.problem import Problem, check_problem, sightings_of
+from ..planning.cost_model import Visit, Waypoint
 from ..planning.cost_models.function import CostFunction
 from ..planning.flow import status_of
-from ..planning.solve import solve
+from ..planning.solve import solve, task_of
+from ..solvers.contract import Budget
 from .mission import Mission
+from .settings import Settings
 
 
 def simulate(
@@ -51,29 +54,58 @@ def simulate(
         cost=cost,
         arm=arm,
     )
-    seconds = 0.0
+    seconds, paths = 0.0, dict[bytes, Any]()
     for stop in problem.stops:
         done = {step.item for step in mission.placed + mission.plan.steps}
-        seconds += mission.add_stop([item for item in stop if item.id not in done]).solve_time
+        items = [item for item in stop if item.id not in done]
+        seconds += mission.add_stop(items, obstacles=stop.obstacles).solve_time
+        paths |= mission._state.paths
 
     hindsight, plan = solve(problem, "auto", time_limit, cost, arm=arm), mission.plan
     if hindsight.status == "infeasible":
         return hindsight
     steps = mission.placed + plan.steps
-    items = {(k, item.id): item.pose for k, stop in enumerate(problem.stops) for item in stop}
-    tray = {placeholder.id: placeholder.pose for placeholder in problem.placeholders}
-    path = [Waypoint(problem.start)]
-    for step in steps:
-        path.append(Waypoint(items[step.stop, step.item], step.pick_joints))
-        path.append(Waypoint(tray[step.placeholder], step.place_joints))
-    total = pick_model(cost, arm).cost_of([*path, Waypoint(problem.goal)])
+    total, motions = _drive(problem, steps, mission._driver.settings, paths)
     driven = replace(
-        plan, name=problem.name, cost=total, solve_time=seconds, steps=steps, revision=0
+        plan,
+        name=problem.name,
+        cost=total,
+        solve_time=seconds,
+        steps=steps,
+        revision=0,
+        motions=motions,
     )
     if plan.left_behind:
         reason = "earlier stops took placeholders that later items needed"
+        reason = hindsight.reason if hindsight.status == "partial" else reason
         return replace(driven, status="partial", lower_bound=None, reason=reason)
     # A mission's postures may be others than those over which that bound holds.
     bound = min(total, hindsight.lower_bound or 0.0)
     status = status_of(solver, total, bound)
     return replace(driven, status=status, lower_bound=bound, reason=hindsight.reason)
+
+
+def _drive(
+    problem: Problem, steps: tuple[Step, ...], settings: Settings, paths: dict[bytes, Any]
+) -> tuple[float, tuple[Motion, ...]]:
+    """The cost of these steps from the start to the goal, and their motions if there are any."""
+    items = {(k, item.id): item for k, item in sightings_of(problem)}
+    tray = {placeholder.id: placeholder for placeholder in problem.placeholders}
+    visits = [
+        Visit(s.stop, items[s.stop, s.item], tray[s.placeholder], s.pick_joints, s.place_joints)
+        for s in steps
+    ]
+    if model := settings.motions:
+        travel = model.travel(
+            (), visits, replace(task_of(problem).surroundings(), paths=paths), Budget()
+        )
+        if travel.fault:
+            raise SolverError(f"the mission cannot be driven to its end: {travel.fault}")
+        return sum(motion.times[-1] for motion in travel.motions), travel.motions
+    path = [Waypoint(problem.start)]
+    for visit in visits:
+        path += [
+            Waypoint(visit.item.pose, visit.pick),
+            Waypoint(visit.placeholder.pose, visit.place),
+        ]
+    return settings.model.cost_of([*path, Waypoint(problem.goal)]), ()

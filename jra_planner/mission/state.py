@@ -10,7 +10,7 @@ from ..errors import UnknownIdError
 from ..model import fields
 from ..model.plan import Joints, LeftBehind, Plan
 from ..model.pose import Pose
-from ..model.problem import Item, Placeholder, Sighting, read_placeholders
+from ..model.problem import Placeholder, Sighting, Stop, read_placeholders
 from ..planning.cost_model import Waypoint
 from ..planning.cost_models.metres import Metres
 from .steps import Cause, LeftItem, MissionStep, StepState
@@ -35,6 +35,7 @@ class Caveat(Enum):
     NONE = ""
     HEDGED = "hedged: it keeps placeholders for the items that are still expected"
     KEPT = "the steps already published for this stop are kept, though others might now do better"
+    HALTED = "the motions end early"
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,7 +61,7 @@ class State:
     joints: Joints = ()  # Those at `arm_pose`, if there is an arm and they are known.
 
     reached: int = -1
-    stops: tuple[tuple[Item, ...], ...] = ()  # The open ones, from `first_open` on.
+    stops: tuple[Stop, ...] = ()  # The open ones, from `first_open` on.
     serials: tuple[int, ...] = ()  # For each open stop, the next number for a generated id.
     closed: tuple[str, ...] = ()  # Fingerprints of the latest closed stops.
 
@@ -70,6 +71,7 @@ class State:
     left: tuple[LeftItem, ...] = ()
     failed: tuple[str, ...] = ()  # Items whose last report was a failed pick.
     reported_outcomes: tuple[str, ...] = ()  # Of "started" and "placed", by this executor.
+    picked: MissionStep | None = None  # As it was when that was reported. See `in_hand`.
 
     # The revision that the last rescan made: no pin was done then. A journal does without it.
     rescanned_at: int = field(default=-1, compare=False)
@@ -83,6 +85,8 @@ class State:
     freshness: PlanFreshness = PlanFreshness.OUTDATED
     caveat: Caveat = Caveat.NONE
     model_fingerprint: str = Metres.fingerprint  # That of the cost model which priced the plan.
+    # Those of the plan's motions. They only save time, so a journal does without them.
+    paths: dict[bytes, Any] = field(default_factory=dict, compare=False, repr=False)
 
     # Digests of messages, by which `messages` knows a resend.
     opening: str = ""
@@ -96,6 +100,14 @@ class State:
     @property
     def position(self) -> Waypoint:
         return Waypoint(self.arm_pose, self.joints)
+
+    @property
+    def in_hand(self) -> MissionStep | None:
+        """The step that was reported picked, for as long as it is under way."""
+        if self.picked is None:
+            return None
+        started = [step.item.id for step in self.open_steps if step.state is StepState.STARTED]
+        return self.picked if self.picked.item.id in started else None
 
     @property
     def has_plan(self) -> bool:
@@ -124,6 +136,11 @@ class State:
     def has_given_up(self, step: MissionStep) -> bool:
         """Whether its pick failed, and this executor would have reported another attempt."""
         return step.item.id in self.failed and bool(self.reported_outcomes)
+
+    def may_be_done_unseen(self, step: MissionStep) -> bool:
+        """Whether a silent executor may have done this pin since the table was last seen."""
+        is_silent = not self.reported_outcomes and self.rescanned_at != self.revision
+        return is_silent and bool(step.placeholder) and step.stop == self.reached
 
     def expects_placing_reports(self, unreported_steps: str) -> bool:
         return unreported_steps == "missed" or "placed" in self.reported_outcomes

@@ -11,11 +11,13 @@ NESTING = 32
 ITEMS = 3_000  # Per problem; an item seen from two stops counts twice.
 PLACEHOLDERS = 4_000
 STOPS = 5_000
+OBSTACLES = 200  # Per stop, and again for those that are fixed to the base.
+BOX_SIDE = 1e4
 COORDINATE = 1e9
 TEXT = 256  # Characters in an id, a type or a name.
 COST = 1e100  # Of one leg, so that sums stay finite.
 
 
-def check_count(count: int, limit: int, what: str) -> None:
+def check_count(count: int, limit: int, what: str, way_out: str = "") -> None:
     if count > limit:
-        raise LimitError(f"{count:,} {what}, but the limit is {limit:,}")
+        raise LimitError(f"{count:,} {what}, but the limit is {limit:,}{way_out}")

@@ -9,10 +9,13 @@ from . import fields
 # Only a mission gives `partial` (not all items fit) and `planning` (a solve is under way).
 Status = Literal["optimal", "feasible", "infeasible", "partial", "planning"]
 
+MotionKind = Literal["fetch", "carry", "park", "put_back"]
+
 PROOF_TOLERANCE = 1e-6
 
 Joints = tuple[float, ...]  # Radians or metres, in the order of a plan's `joint_names`.
 _JOINTS = ("pick_joints", "place_joints")
+_ROWS = ("positions", "velocities")
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,6 +46,41 @@ class Step:
 
 
 @dataclass(frozen=True, slots=True)
+class Motion:
+    """A trajectory from rest to rest. A controller follows it as cubics between its points.
+
+    Attributes:
+        stop: Where the base stands.
+        kind: "fetch" ends at an item, and "carry" takes it to its placeholder. "park" ends a stop.
+            In a mission, "put_back" returns an item in hand that has no placeholder left.
+        item: The item's id. Empty for a park.
+        times: Of each point, in seconds from 0.
+        positions: Each point's joint values, in the order of `Plan.joint_names`.
+        velocities: Each point's joint velocities.
+    """
+
+    stop: int
+    kind: MotionKind
+    item: str
+    times: tuple[float, ...]
+    positions: tuple[Joints, ...]
+    velocities: tuple[Joints, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        rows = {key: [list(row) for row in getattr(self, key)] for key in _ROWS}
+        return {
+            "stop": self.stop,
+            "kind": self.kind,
+            "item": self.item,
+            "times": list(self.times),
+        } | rows
+
+    def __repr__(self) -> str:
+        what = f"{self.kind} {self.item!r}" if self.item else self.kind
+        return f"<Motion at stop {self.stop}: {what}, {self.times[-1]:.3f} s, {len(self.times)} points>"
+
+
+@dataclass(frozen=True, slots=True)
 class LeftBehind:
     """An item that a mission does not place.
 
@@ -67,17 +105,19 @@ class Plan:
     Attributes:
         name: The problem's name, or the mission's id.
         status: "optimal" (proven to a relative 1e-6), "feasible" or "infeasible" (proven). A
-            mission gives "partial" when not all items fit.
+            mission gives "partial" when not all items fit, and so does a search for motions that
+            gives up on some.
         cost: Metres, an arm's seconds, or the cost function's unit. None if there is no plan.
         lower_bound: No plan costs less. None if there is no bound.
         solve_time: Seconds for the whole call. Plans that differ only in this are equal.
         solver: The solver that made the plan.
         steps: The `Step`s.
         reason: Why there is no plan, or what limits the proof.
-        left_behind: In a mission, a `LeftBehind` for each item that is not placed.
+        left_behind: In a mission or with motions, a `LeftBehind` for each item that is not placed.
         revision: In a mission, it rises with each change.
         backend: The MIP library behind the solver, if any.
         joint_names: For an arm, its joints from the base to the tip.
+        motions: With `plan_motions`, the `Motion`s in order. Their seconds add up to the cost.
     """
 
     name: str
@@ -92,6 +132,7 @@ class Plan:
     revision: int = 0
     backend: str = ""
     joint_names: tuple[str, ...] = ()
+    motions: tuple[Motion, ...] = ()
 
     @property
     def gap(self) -> float | None:
@@ -108,6 +149,7 @@ class Plan:
             "revision": self.revision,
             "backend": self.backend,
             "joint_names": list(self.joint_names),
+            "motions": [motion.to_dict() for motion in self.motions],
         }
         return {
             "name": self.name,
@@ -143,6 +185,7 @@ class Plan:
                 status=data["status"],
                 steps=tuple(map(_step_from_dict, data["steps"])),
                 joint_names=tuple(data.get("joint_names", ())),
+                motions=tuple(map(_motion_from_dict, data.get("motions", ()))),
                 left_behind=tuple(
                     LeftBehind(entry["stop"], entry["item"], entry["reason"])
                     for entry in data.get("left_behind", ())
@@ -158,3 +201,8 @@ class Plan:
 def _step_from_dict(data: Any) -> Step:
     joints = [tuple(data[key]) if key in data else () for key in _JOINTS]
     return Step(data["stop"], data["item"], data["placeholder"], *joints)
+
+
+def _motion_from_dict(data: Any) -> Motion:
+    rows = [tuple(map(tuple, data[key])) for key in _ROWS]
+    return Motion(data["stop"], data["kind"], data.get("item") or "", tuple(data["times"]), *rows)

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from ..errors import InputError
 from . import fields, limits
+from .obstacle import Obstacle, read_obstacles
 from .pose import IDENTITY, Pose
 
 
@@ -87,17 +88,50 @@ class Placeholder:
 
 
 class Stop(tuple[Item, ...]):
-    """What the base finds at one stop. It is the sequence of its items."""
+    """What the base finds at one stop. It is the sequence of its items.
+
+    Args:
+        items: The `Item`s in view.
+        obstacles: The `Obstacle`s there, as objects or in their JSON form.
+
+    Raises:
+        InputError: An obstacle is malformed.
+    """
+
+    _obstacles: tuple[Obstacle, ...] = ()
+
+    def __new__(cls, items: Iterable[Item] = (), obstacles: Any = ()) -> "Stop":
+        stop = super().__new__(cls, items)
+        if not isinstance(obstacles, tuple) or obstacles:
+            stop._obstacles = fields.at("obstacles", read_obstacles, obstacles)
+        return stop
+
+    @property
+    def obstacles(self) -> tuple[Obstacle, ...]:
+        return self._obstacles
+
+    def __eq__(self, other: object) -> bool:
+        """A plain tuple says nothing of obstacles."""
+        has_others = isinstance(other, Stop) and self.obstacles != other.obstacles
+        return False if has_others else super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = tuple.__hash__
 
     @classmethod
     def from_data(cls, data: Any) -> "Stop":
-        """Read a list of items, or a mapping with `items`."""
+        """Read a list of items, or a mapping with `items` and perhaps `obstacles`."""
+        obstacles = data.obstacles if isinstance(data, Stop) else ()
         if not isinstance(data, list | tuple):
-            data = fields.mapping(data, [], ["items"]).get("items", ())
-        return cls(fields.at("items", read_items, data))
+            data = fields.mapping(data, [], ["items", "obstacles"])
+            data, obstacles = data.get("items", ()), data.get("obstacles", ())
+        return cls(fields.at("items", read_items, data), obstacles)
 
     def to_dict(self) -> dict[str, Any]:
-        return {"items": [item.to_dict() for item in self]}
+        boxes = {"obstacles": [box.to_dict() for box in self.obstacles]} if self.obstacles else {}
+        return {"items": [item.to_dict() for item in self], **boxes}
 
 
 Sighting = tuple[int, Item]  # An item as seen from the stop with this index.
@@ -111,7 +145,7 @@ class Problem:
         start: The arm's first pose, as a `Pose` or a position.
         placeholders: The tray, as objects or in their JSON form.
         stops: Each stop's items, likewise. The same id at several stops is one item, to be picked
-            at any one of them.
+            at any one of them. A `Stop`, or a mapping with `items`, may have `obstacles` too.
         goal: The arm's last pose. By default, the start.
         name: The plan gets it too.
 
@@ -241,7 +275,7 @@ def _read_stops(data: Any) -> tuple[Stop, ...]:
 
     stops = fields.each(data, read_stop)
     fresh = fresh_ids("i", item_types(stops))
-    return tuple([Stop(with_ids(stop, fresh)) for stop in stops])
+    return tuple([Stop(with_ids(stop, fresh), stop.obstacles) for stop in stops])
 
 
 def _distinct_ids(entries: Sequence[Named]) -> set[str]:

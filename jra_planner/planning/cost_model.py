@@ -1,14 +1,14 @@
 """What the flow asks of a cost model. Metres, a cost function and an arm each are one."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple, Protocol
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from ..model.plan import Joints
+from ..model.plan import Joints, Motion
 from ..model.pose import Pose
-from ..model.problem import Item, Placeholder, Sighting
+from ..model.problem import Item, Placeholder, Sighting, Stop
 from ..solvers.contract import Budget
 from ..solvers.legs import Legs, Route, Vector
 
@@ -20,6 +20,39 @@ class Waypoint(NamedTuple):
     joints: Joints = ()
 
 
+class Visit(NamedTuple):
+    """A step, with its item and placeholder themselves."""
+
+    stop: int
+    item: Item
+    placeholder: Placeholder
+    pick: Joints
+    place: Joints
+
+
+class Load(NamedTuple):
+    """A placeholder that holds something. What it is, and how it was put there, may be unknown."""
+
+    placeholder: Placeholder
+    item: Item | None = None
+    pick: Joints = ()
+    place: Joints = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Surroundings:
+    """What is around the arm. Only a model that plans motions asks for it."""
+
+    stops: Mapping[int, Stop]  # With all items that still lie there, even if none is to be picked.
+    tray: Sequence[Placeholder]
+    load: Sequence[Load] = ()
+    doubtful: Sequence[Load] = ()  # More that may be there during the first step.
+    reached: int = -1
+    in_hand: tuple[Item, Joints] | None = None  # As it was picked.
+    ends_at_home: bool = False
+    paths: dict[bytes, Any] = field(default_factory=dict)  # Those already planned, to save time.
+
+
 @dataclass(slots=True)
 class Task:
     """What is left to decide: which sightings to pick, in which order, into which placeholders."""
@@ -28,6 +61,7 @@ class Task:
     sightings: Sequence[Sighting]
     placeholders: Sequence[Placeholder]
     goal: Pose
+    surroundings: Callable[[], Surroundings]
     held: Joints | None = None  # If set, the first sighting goes first, and is picked with these.
 
 
@@ -36,6 +70,7 @@ class Choice(NamedTuple):
     joints: list[tuple[Joints, Joints]]  # For each step, at the pick and at the placing.
     cost: float
     bound: float
+    motions: tuple[Motion, ...] = ()
 
     def steps(self, task: Task) -> list[tuple[int, Item, str, Joints, Joints]]:
         """Each one's stop, item, placeholder and joints."""
@@ -70,8 +105,13 @@ class Pricing(Protocol):
     def out_of_reach(self) -> dict[str, str]:
         """The items that no route can pick, each with the words that follow "it is"."""
 
-    def choose(self, first: Choice, legs: Legs, solver: str, charges: Charges | None) -> Choice:
-        """The best choice, given the solver's over `legs`. Its cost leaves the charges out."""
+    def choose(
+        self, first: Choice, legs: Legs, solver: str, charges: Charges | None
+    ) -> Choice | None:
+        """The best choice, given the solver's over `legs`. Its cost leaves the charges out.
+
+        A search that gives up on some items leaves them out, and adds them to `out_of_reach`.
+        """
 
 
 class CostModel(Protocol):
@@ -79,15 +119,14 @@ class CostModel(Protocol):
     unit: str  # Of a cost. Empty if it is not known.
     fingerprint: str  # Differs if the costs may. Empty if that cannot be told.
     proviso: str  # What limits a bound, for a plan's `reason`.
+    plans_motions: bool
     is_instant: bool  # Whether pricing a small task takes only microseconds.
     scenario_items: int  # How many imagined items look-ahead can afford to have priced.
 
     def check_tray(self, placeholders: Sequence[Placeholder]) -> None:
         """Raise an InputError if one of them can never be filled."""
 
-    def warnings_about(
-        self, items: Sequence[Item], started: Sequence[tuple[Item, Joints]]
-    ) -> list[str]:
+    def warnings_about(self, stop: Stop, started: Sequence[tuple[Item, Joints]]) -> list[str]:
         """On a scan. `started` has each started item that has moved, with its old joints."""
 
     def price(self, task: Task, budget: Budget) -> Pricing: ...

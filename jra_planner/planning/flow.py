@@ -24,7 +24,7 @@ LookAhead = Callable[[Legs, Route], Charges | None]
 class Outcome:
     pricing: Pricing
     choice: Choice | None = None
-    reason: str = ""  # Why there is none.
+    reason: str = ""  # Why there can be none. Empty if the search only gave up.
     solver: str = "auto"
     backend: str = ""
     is_hedged: bool = False
@@ -60,8 +60,13 @@ def choose_route(
             first = Choice(result.route, [((), ())] * legs.picks, total, result.bound)
             charges = look_ahead(legs, first.route) if look_ahead else None
             choice = pricing.choose(first, legs, name, charges)
+            if choice is None:
+                return Outcome(pricing, solver=name)
             if choice is not first:
-                checked_cost("the cost model", legs, choice.route)
+                picks = (
+                    min(legs.picks, len(choice.route.order)) if model.plans_motions else legs.picks
+                )
+                checked_cost("the cost model", replace(legs, picks=picks), choice.route)
                 bound = checked_bound("the cost model", choice.cost, choice.bound)
                 choice = choice._replace(bound=bound)
             is_hedged = charges is not None and choice is not first

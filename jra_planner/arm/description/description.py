@@ -10,6 +10,7 @@ import numpy as np
 from ...errors import InputError
 from ...model import fields, limits
 from ..chain import Array, Chain
+from ..values import number
 from .robot_xml import INSTALL, read_robot
 from .urdf import MOVING, Joint, Tree
 
@@ -35,7 +36,7 @@ class Description:
         self, urdf: Any, base_frame: str, tip: str, xacro_args: Mapping[str, str] | None = None
     ) -> None:
         pinocchio = import_pinocchio()
-        self._xacro_args = xacro_args
+        self._xacro_args, self._others = xacro_args, dict[str, float]()
         robot, self.folder = fields.at("arm.urdf", read_robot, urdf, None, xacro_args)
         self.tree = fields.at("arm.urdf", Tree, robot)
         self.base_frame = fields.at("base_frame", self._base_link, base_frame)
@@ -44,6 +45,20 @@ class Description:
         # Pinocchio's joints and links share one list of frames, where a name may clash.
         self._labels = {link: f"link_{k}" for k, link in enumerate(self.tree.links)}
         self.model = pinocchio.buildModelFromXML(self.plain_urdf())
+
+    def set_other_joints(self, given: Any) -> None:
+        """Where joints off the chain stand, such as open fingers."""
+        if not isinstance(given, Mapping):
+            raise InputError(f"expected a value for each joint's name, got {fields.shown(given)}")
+        above = self.tree.above.values()
+        others = {j.name: j for j in above if j.type in MOVING and j not in self.joints}
+        for name, value in given.items():
+            if name not in others:
+                raise InputError(fields.unknown("joint off the chain", name, others))
+            lower, upper = others[name].lower, others[name].upper
+            if not lower - 1e-6 <= fields.at(name, number, value) <= upper + 1e-6:
+                raise InputError(f"{name}: {value:g} is not within {lower:g} to {upper:g}")
+        self._others = {name: float(value) for name, value in given.items()}
 
     def _base_link(self, name: Any) -> str:
         links = list(self.tree.links)
@@ -128,20 +143,26 @@ class Description:
     def coordinates(self) -> tuple[Array, Array]:
         """The model's coordinates for a posture are `rest + gains @ posture`.
 
-        A joint off the chain rests at zero, or at its limit nearest to that, or follows its leader.
+        Unless it is set, a joint off the chain follows its leader, or rests as near to 0 as it can.
         """
         moving = {joint.name: joint for joint in self.tree.above.values() if joint.type in MOVING}
         rest, gains = np.zeros(self.model.nq), np.zeros((self.model.nq, len(self.joints)))
         for joint in moving.values():
-            row, gain, offset, seen = self.coordinate_of(joint), 1.0, 0.0, set()
-            while joint.mimic and joint.mimic[0] in moving and joint.name not in seen:
+            row, gain, offset, seen = self.coordinate_of(joint), 1.0, 0.0, set[str]()
+            while (
+                joint.mimic
+                and joint.mimic[0] in moving
+                and joint.name not in seen | {*self._others}
+            ):
                 seen.add(joint.name)
                 leader, multiplier, shift = joint.mimic
                 joint, gain, offset = moving[leader], gain * multiplier, offset + gain * shift
             if joint in self.joints:
                 rest[row], gains[row, self.joints.index(joint)] = offset, gain
             else:
-                rest[row] = offset + gain * min(max(0.0, joint.lower), joint.upper)
+                rest[row] = offset + gain * self._others.get(
+                    joint.name, min(max(0.0, joint.lower), joint.upper)
+                )
         return rest, gains
 
 

@@ -50,6 +50,7 @@ class Postures:
         If `is_round`, there is one, and it may be turned by any angle.
         """
         self.chain, self.home = chain, home
+        self.turns = 0 if is_round else len(grasps)  # The arm's symmetry.
         self.timing = replace(
             timing, continuous=tuple(np.flatnonzero(chain.is_continuous).tolist())
         )

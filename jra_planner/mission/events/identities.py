@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...model.problem import Item
+from ...model.problem import Item, Stop
 from ...planning.flow import Warn
 from ..settings import Settings
 from ..state import State
@@ -79,7 +79,8 @@ def _follow_creep(state: State, index: int, reading: Alignment) -> State:
         return replace(step, item=reading.move(step.item)) if step.stop == index else step
 
     stops = list(state.stops)
-    stops[index - state.first_open] = tuple(map(reading.move, stops[index - state.first_open]))
+    stop = stops[index - state.first_open]
+    stops[index - state.first_open] = Stop(map(reading.move, stop), stop.obstacles)
     return replace(
         state,
         stops=tuple(stops),

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ...errors import ConflictError
+from ...model.obstacle import Obstacle
 from ...model.problem import Item
 from ...planning.flow import Warn
 from ..settings import Settings
@@ -23,6 +24,7 @@ class StopMessage:
     mission_id: str = ""
     setup: State | None = None  # The mission that it opens, if it says so outright.
     may_rewind: bool = False  # In simulated time, a bag that starts over repeats its stamps.
+    obstacles: tuple[Obstacle, ...] | None = None  # None keeps those that the stop has.
 
     def digest(self) -> str:
         items = [(i.id, i.type, i.pose.position, i.pose.orientation) for i in self.items]
@@ -57,7 +59,9 @@ def receive_stop(
     elif message.stamp and digest in state.receipts:
         return state
 
-    after = add_stop(state, settings, warn, message.items, message.index, message.forecast)
+    after = add_stop(
+        state, settings, warn, message.items, message.index, message.forecast, message.obstacles
+    )
     if after is state or not digest:
         return after
     receipts = (*state.receipts, digest)[-RECENT:] if message.stamp else state.receipts

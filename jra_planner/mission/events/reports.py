@@ -4,11 +4,13 @@ A report shows how far the executor has come. The steps before it may be done wi
 they stay pinned; only those after it are planned anew.
 """
 
+import math
 from dataclasses import replace
 from typing import Any
 
 from ...errors import ConflictError, InputError, UnknownIdError
 from ...model import fields
+from ...planning.cost_model import Waypoint
 from ...planning.flow import Warn
 from ..settings import Settings
 from ..state import PlanFreshness, State
@@ -17,7 +19,8 @@ from .blocks import block_placeholder
 from .stops import reach
 from .tray_updates import drop_maybe_held, vacate_unusable
 
-OUTCOMES = ("started", "placed", "pick_failed", "skipped", "placeholder_blocked", "retry")
+AT_GRASP = 0.02  # Radians.
+OUTCOMES = ("started", "picked", "placed", "pick_failed", "skipped", "placeholder_blocked", "retry")
 
 
 def report_step(
@@ -31,6 +34,12 @@ def report_step(
         raise InputError(fields.unknown("outcome", outcome, OUTCOMES))
     if placeholder:
         state.placeholder(placeholder)
+    if state.picked and not state.in_hand:  # So that a new start does not revive it.
+        cleared = replace(state, picked=None)
+        after = report_step(cleared, settings, warn, item, outcome, placeholder)
+        return state if after is cleared else after
+    if outcome == "picked":
+        return _pick(state, settings, warn, item, placeholder)
     if outcome == "placeholder_blocked":
         return block_placeholder(state, item, placeholder)
     if outcome == "pick_failed" and item in state.failed:
@@ -58,6 +67,34 @@ def report_step(
         return state.next_revision(failed=(*state.failed, item))
     step = open_step.with_placeholder(placeholder or open_step.placeholder)
     return _start(state, step) if outcome == "started" else _place(state, step)
+
+
+def _pick(state: State, settings: Settings, warn: Warn, item: str, placeholder: str) -> State:
+    """The item is in hand, which is a fact even if it has no placeholder to go to."""
+    if hand := state.in_hand:
+        if hand.item.id == item:
+            return state
+        raise ConflictError(f"item '{hand.item.id}' is still in hand. Report how its step ended.")
+    step = _step_of(state, item, placeholder)
+    if step is None or step.placeholder or placeholder:
+        state = report_step(state, settings, warn, item, "started", placeholder)
+    elif step.state is not StepState.STARTED:
+        state = _note_outcome(_advance_past(state, item), "started")
+        started = step.with_state(StepState.STARTED)
+        state = state.next_revision(open_steps=(*state.fixed_steps(), started))
+    step = next((step for step in state.open_steps if step.item.id == item), None)
+    if step is None:  # It is placed already, so this comes too late to be news.
+        return state
+    target = Waypoint(step.item.pose, step.pick_joints)
+    pick = (
+        step.pick_joints
+        or (settings.model.reach(state.position, target, True) or state.position).joints
+    )
+    step = replace(step, pick_joints=pick)
+    if settings.motions:
+        is_measured_there = math.dist(state.joints, pick) < AT_GRASP
+        state = state if is_measured_there else replace(state, arm_pose=step.item.pose, joints=pick)
+    return state.next_revision(_freshness(state, in_turn=True), picked=step)
 
 
 def _on_done(state: State, step: MissionStep, outcome: str, placeholder: str) -> State:

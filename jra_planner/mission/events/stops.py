@@ -8,7 +8,7 @@ from ...errors import ConflictError
 from ...model import fields, limits, plausibility
 from ...model.numbering import stop_index
 from ...model.plan import Joints
-from ...model.problem import Item, item_types, read_items
+from ...model.problem import Item, Stop, item_types, read_items
 from ...planning.flow import Warn
 from ..settings import Settings
 from ..state import HISTORY, State
@@ -16,12 +16,21 @@ from ..steps import Cause, LeftItem, MissionStep, StepState
 from . import hazards
 from .identities import id_prefix, identify_items
 from .rescans import apply_rescan
+from .scene import check_arm_is_free
 
 
 def add_stop(
-    state: State, settings: Settings, warn: Warn, items: Any, index: int, forecast: bool
+    state: State,
+    settings: Settings,
+    warn: Warn,
+    items: Any,
+    index: int,
+    forecast: bool,
+    obstacles: Any = None,
 ) -> State:
     """The state after this stop; the same object if it was only a resend."""
+    if obstacles is None and isinstance(items, Stop) and items.obstacles:
+        obstacles = items.obstacles
     items = fields.at("items", read_items, items)
     known = state.first_open + len(state.stops)
     index = stop_index(index, forecast, state.reached, known)
@@ -32,6 +41,9 @@ def add_stop(
     before = state.stops[slot] if index < known else None
     followed, items, serial = identify_items(state, settings, warn, items, index)
     arrives = not forecast and index > state.reached
+    if obstacles is None:
+        obstacles = () if before is None else before.obstacles
+    items = Stop(items, obstacles)
     if items == before and not arrives:
         return state
 
@@ -47,11 +59,12 @@ def add_stop(
     gap = index - known
     state = state.next_revision(
         open_steps=steps,
-        stops=(*state.stops[:slot], *[()] * gap, items, *state.stops[slot + 1 :]),
+        stops=(*state.stops[:slot], *[Stop()] * gap, items, *state.stops[slot + 1 :]),
         serials=(*state.serials[:slot], *[0] * gap, serial, *state.serials[slot + 1 :]),
     )
     if arrives:
         state = reach(state, settings, warn, index)
+        check_arm_is_free(state, settings)
     item_types(state.stops)
     limits.check_count(sum(map(len, state.stops)), limits.ITEMS, "open items")
 
@@ -62,7 +75,10 @@ def add_stop(
         warn(f"Already placed, so not planned again: {fields.listed(repeats)}.")
     for doubt in plausibility.doubts_about(items):
         warn(doubt)
-    hazards.warn_of_stacks(items, warn)
+    if not settings.motions:
+        hazards.warn_of_stacks(items, warn)
+        if items.obstacles and settings.model.joint_names:
+            warn("The stop's obstacles count only with arm.plan_motions.")
     for warning in settings.model.warnings_about(items, moved):
         warn(warning)
     return state
@@ -90,7 +106,7 @@ def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
     done = (*state.done, *presumed)
     guesses = {step.item.id for step in done if step.state is StepState.PRESUMED}
     return replace(
-        state.with_arm_after(presumed[-1]) if presumed else state,
+        _with_arm_parked(state, index, presumed),
         reached=index,
         stops=state.stops[count:],
         serials=state.serials[count:],
@@ -101,6 +117,16 @@ def reach(state: State, settings: Settings, warn: Warn, index: int) -> State:
         failed=tuple(item for item in state.failed if item in guesses),
         left=state.left_with(_left_at_close(state, index, missed, [*presumed, *steps])),
     )
+
+
+def _with_arm_parked(state: State, index: int, presumed: list[MissionStep]) -> State:
+    """If the closing stops' steps count as done, so do their motions."""
+    motions = [m for m in state.plan.motions if m.stop < index] if state.plan else []
+    state = state.with_arm_after(presumed[-1]) if presumed else state
+    carried = [motion.item for motion in motions if motion.kind == "carry"]
+    if motions and motions[-1].kind == "park" and carried == [step.item.id for step in presumed]:
+        return replace(state, joints=motions[-1].positions[-1])
+    return state
 
 
 def _started_and_moved(state: State, items: tuple[Item, ...]) -> list[tuple[Item, Joints]]:

@@ -23,7 +23,7 @@ from ..state import State
 from .migration import from_version_1
 from .records import state_from_dict, state_to_dict
 
-FORMAT, VERSION = "jra_planner journal", 2
+FORMAT, VERSION = "jra_planner journal", 3
 COMPACT_AT = 2**20  # Bytes; past this the file is rewritten with its last two states.
 
 

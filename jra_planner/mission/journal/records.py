@@ -1,12 +1,13 @@
 """A mission's state as plain data. It is the journal's format: change it with its version."""
 
+from dataclasses import replace
 from typing import Any
 
 from ...errors import InputError
 from ...model import fields
 from ...model.plan import Joints, Plan
 from ...model.pose import Pose
-from ...model.problem import Item, read_items, read_placeholders
+from ...model.problem import Item, Stop, read_items, read_placeholders
 from ..state import Caveat, PlanFreshness, State
 from ..steps import Cause, LeftItem, MissionStep, StepState
 
@@ -18,18 +19,21 @@ _JOINTS = ("pick_joints", "place_joints")
 
 
 def state_to_dict(state: State) -> dict[str, Any]:
+    plan = state.plan
     plain = (*_TEXTS, *_COUNTS, *_NAMES, "reached", "serials", "finished", "joints")
     return {
         **{key: getattr(state, key) for key in plain},
         **{key: getattr(state, name).to_data() for key, name in _POSES.items()},
         "placeholders": [placeholder.to_dict() for placeholder in state.placeholders],
         "stops": [[item.to_dict() for item in stop] for stop in state.stops],
+        "obstacles": [[box.to_dict() for box in stop.obstacles] for stop in state.stops],
+        "picked": state.in_hand and _step_to_dict(state.in_hand),
         "moves": [_step_to_dict(step) for step in state.open_steps],
         "done": [_step_to_dict(step) for step in state.done],
         "left": [_left_to_list(entry) for entry in state.left],
         "metric": state.model_fingerprint,
         "heard": state.reported_outcomes,
-        "plan": state.plan and state.plan.to_dict(),
+        "plan": plan and (replace(plan, motions=()) if plan.motions else plan).to_dict(),
         "standing": state.freshness.value,
         "caveat": state.caveat.name.lower(),
     }
@@ -40,10 +44,14 @@ def state_from_dict(data: dict[str, Any]) -> State:
     values |= {key: fields.count(data[key]) for key in _COUNTS}
     values |= {key: fields.each(data[key], fields.string) for key in _NAMES}
     values |= {name: Pose.from_data(data[key]) for key, name in _POSES.items()}
+    # Version 2 has no obstacles, and no picked step.
+    boxes, picked = data.get("obstacles") or [()] * len(data["stops"]), data.get("picked")
+    stops = zip(fields.each(data["stops"], read_items), boxes, strict=True)
     state = State(
         placeholders=read_placeholders(data["placeholders"]),
         reached=fields.count(data["reached"] + 1) - 1,
-        stops=fields.each(data["stops"], read_items),
+        stops=tuple(Stop(*each) for each in stops),
+        picked=_step_from_dict(picked) if picked else None,
         serials=fields.each(data["serials"], fields.count),
         open_steps=fields.each(data["moves"], _step_from_dict),
         done=fields.each(data["done"], _step_from_dict),

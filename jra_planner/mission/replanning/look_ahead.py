@@ -7,6 +7,7 @@ next item stands in for the leg to the goal.
 """
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ...solvers.legs import Legs, Route
 from ..settings import Settings
 from ..state import State
 from ..steps import Cause
+from ..surroundings import surroundings_of
 from .scenarios import sample_items
 
 SCENARIOS = 32
@@ -58,7 +60,8 @@ def charges_for(
     items = sample_items(seen[-RECENT:], state.placeholders, model.scenario_items, random)
     next_stop, stops_left = state.first_open + len(state.stops), -(-unseen // STOP_SIZE)
     sightings = [(next_stop + k % stops_left, item) for k, item in enumerate(items)]
-    pool = model.rough_legs(Task(state.position, sightings, free, state.goal), budget)
+    task = Task(state.position, sightings, free, state.goal, partial(surroundings_of, state))
+    pool = model.rough_legs(task, budget)
     usable = np.flatnonzero(
         (pool.place.min(axis=1) < np.inf) & (pool.fetch[:-1].min(axis=1) < np.inf)
     )

@@ -13,14 +13,13 @@ def with_valid_pins(state: State, model: CostModel) -> State:
     start = at = model.locate(
         state.position, state.arm_pose != state.start, state.model_fingerprint
     )
-    may_be_done = not state.reported_outcomes and state.rescanned_at != state.revision
     steps, doubtful = [], list(state.doubtful)
     for step in state.fixed_steps():
         valid = _in_reach(state, step, at, model)
         if valid is not None:
             steps.append(valid)
             at = state.path_of([valid])[-1] if valid.placeholder else at
-        elif step.placeholder and may_be_done and step.stop == state.reached:
+        elif state.may_be_done_unseen(step):
             doubtful.append(step.placeholder)
     return replace(state, joints=start.joints, open_steps=tuple(steps), doubtful=tuple(doubtful))
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from ...model.plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
 from ...planning.flow import UNREACHABLE, status_of
@@ -9,15 +10,22 @@ from ...solvers.contract import Budget
 from ..settings import Settings
 from ..state import Caveat, PlanFreshness, State, steps_to_publish
 from ..steps import MissionStep, StepState
+from .motions import with_drivable_pins, with_motions
 from .pins import with_valid_pins
 from .routing import Routing, route_after, route_cost
+
+if TYPE_CHECKING:
+    from ...planning.cost_models.motion_time import MotionTime
 
 
 def replan(state: State, settings: Settings, budget: Budget) -> State:
     """The same state with an up-to-date plan."""
     if state.freshness is PlanFreshness.UNCHECKED:
         return _recheck_resumed(state, settings, budget)
-    if carried := _carry_over(state, settings):
+    if model := settings.motions:
+        state, routing = _route_with_motions(state, settings, model, budget)
+        cost = math.fsum(motion.times[-1] for motion in routing.motions)
+    elif carried := _carry_over(state, settings):
         routing, cost = carried
     else:
         state = with_valid_pins(state, settings.model)
@@ -33,6 +41,18 @@ def replan(state: State, settings: Settings, budget: Budget) -> State:
     )
 
 
+def _route_with_motions(
+    state: State, settings: Settings, model: "MotionTime", budget: Budget
+) -> tuple[State, Routing]:
+    state = replace(state, paths=dict(state.paths))  # The search adds to them.
+    if state.caveat is not Caveat.HALTED and (carried := _carry_over(state, settings)):
+        after, routing = with_motions(state, carried[0], model, budget)
+        if not routing.fault:
+            return after, routing
+    state = with_drivable_pins(with_valid_pins(state, model), model, budget)
+    return with_motions(state, _solve(state, settings, budget), model, budget)
+
+
 def _carry_over(state: State, settings: Settings) -> tuple[Routing, float] | None:
     """What remains of a route, and its cost. It is no further from its optimum than the whole."""
     plan, steps = state.plan, state.open_steps
@@ -40,7 +60,7 @@ def _carry_over(state: State, settings: Settings) -> tuple[Routing, float] | Non
         return None
     if not all(step.placeholder for step in steps):
         return None
-    slack = plan.cost - (plan.lower_bound or 0.0)
+    slack = plan.cost - plan.lower_bound if plan.lower_bound else math.inf if plan.cost else 0.0
     cost = route_cost(state, steps, settings)
     if plan.status == "optimal" and slack > PROOF_TOLERANCE * cost:
         return None  # So little remains that the same slack is no longer a proof.
@@ -98,9 +118,18 @@ def _plan_of(
     if held := [step.item.id for step in routing.steps if not step.placeholder]:
         status = "partial"
         reason = f"no placeholder is left for '{held[0]}': put it back, and report it skipped"
+        if why := [e.reason for e in left if e.item == held[0] and "put it back" not in e.reason]:
+            reason = (
+                f"'{held[0]}' is {why[0]}. Put it back, and report it skipped"
+                if settings.motions
+                else reason
+            )
+        reason += f"; {Caveat.HALTED.value}: {routing.fault}" * bool(routing.fault)
         waits = f"it waits until '{held[0]}' is out of the hand"
         withheld = [step for step in routing.steps if step.placeholder and step not in shown]
         left += tuple([LeftBehind(step.stop, step.item.id, waits) for step in withheld])
+    elif routing.fault:
+        status, reason = "partial", f"{Caveat.HALTED.value}: {routing.fault}"
     elif cost == math.inf:
         status, reason = "infeasible", UNREACHABLE
     elif routing.left:
@@ -118,6 +147,7 @@ def _plan_of(
         revision=state.revision,
         backend=routing.backend,
         joint_names=settings.model.joint_names,
+        motions=routing.motions,
     )
 
 
@@ -134,6 +164,9 @@ def _solve(state: State, settings: Settings, budget: Budget) -> Routing:
     if len(in_hand) == len(fixed):
         return routing
     # The bound must also hold against changing the pinned steps.
+    if settings.motions:  # That would take a second search, which only a bound does not pay for.
+        is_plain = routing.caveat is Caveat.NONE
+        return replace(routing, slack=math.inf, caveat=Caveat.KEPT if is_plain else routing.caveat)
     free = route_after(replace(state, expected_items=0), in_hand, settings, budget)
     excess = route_cost(state, routing.steps, settings) - route_cost(state, free.steps, settings)
     is_alike = len(free.left) == len(routing.left) and math.isfinite(excess)

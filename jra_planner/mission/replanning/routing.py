@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from ...model.plan import LeftBehind
+from ...model.plan import LeftBehind, Motion
 from ...model.problem import Sighting
 from ...planning.cost_model import Task, Waypoint
 from ...planning.flow import choose_route
@@ -14,6 +14,7 @@ from ...solvers.contract import Budget
 from ..settings import Settings
 from ..state import Caveat, State, steps_to_publish
 from ..steps import MissionStep, StepState
+from ..surroundings import surroundings_of
 from .look_ahead import charges_for
 
 
@@ -25,6 +26,8 @@ class Routing:
     left: tuple[LeftBehind, ...] = ()
     caveat: Caveat = Caveat.NONE
     backend: str = ""
+    motions: tuple[Motion, ...] = ()
+    fault: str = ""  # Why the motions end early.
 
 
 def route_after(
@@ -39,8 +42,10 @@ def route_after(
     passed = _passed_sightings(state, fixed)
     if not sightings or not free:
         return Routing(fixed, left=_left_behind(state, passed + sightings, fixed, used, set()))
-    start = state.path_of(steps_to_publish(assigned)[-1:])[-1]
-    task = Task(start, sightings, free, state.goal, held[0].pick_joints if held else None)
+    is_held_first = held and state.in_hand and settings.motions
+    before = () if is_held_first else steps_to_publish(assigned)
+    start, around = state.path_of(before[-1:])[-1], partial(surroundings_of, state, before)
+    task = Task(start, sightings, free, state.goal, around, held[0].pick_joints if held else None)
     look_ahead = partial(charges_for, state, free, settings, budget)
     outcome = choose_route(
         task, settings.model, settings.solver, budget, settings.on_fallback, look_ahead, True

@@ -16,4 +16,8 @@ def pick_model(cost: CostFunction | None, arm: Arm | None) -> CostModel:
         raise InputError(f"arm: expected a jra_planner.Arm, got {fields.shown(arm)}")
     if cost is not None:
         raise InputError("an arm and a cost function both price the legs. Give only one of them.")
-    return ArmTime(arm)
+    if arm.handling is None:
+        return ArmTime(arm)
+    from .motion_time import MotionTime  # Others need not wait for it.
+
+    return MotionTime(arm, arm.handling)

@@ -9,7 +9,7 @@ from ...arm.arm import Arm
 from ...errors import InputError
 from ...model import fields
 from ...model.plan import Joints
-from ...model.problem import Item, Placeholder
+from ...model.problem import Item, Placeholder, Stop
 from ...solvers.contract import Budget
 from ...solvers.legs import Legs
 from ..cost_model import Pricing, Task, Waypoint
@@ -21,7 +21,7 @@ LEAP = 0.2  # Radians, or metres for a sliding joint.
 
 class ArmTime:
     unit, proviso = "s", "the bound holds over the postures that were found"
-    is_instant, scenario_items = False, 16
+    plans_motions, is_instant, scenario_items = False, False, 16
 
     def __init__(self, arm: Arm) -> None:
         self.joint_names, self.fingerprint = arm.joint_names, arm.fingerprint
@@ -62,11 +62,9 @@ class ArmTime:
     def cost_of(self, path: Sequence[Waypoint]) -> float:
         return self._postures.timing.path([each.joints or self.arm.home for each in path])
 
-    def warnings_about(
-        self, items: Sequence[Item], started: Sequence[tuple[Item, Joints]]
-    ) -> list[str]:
+    def warnings_about(self, stop: Stop, started: Sequence[tuple[Item, Joints]]) -> list[str]:
         leaps = [self._leap_of(*each) for each in started if len(each[1]) == len(self.joint_names)]
-        return [warning for warning in (*leaps, self._grasps_from_below(items)) if warning]
+        return [warning for warning in (*leaps, self._grasps_from_below(stop)) if warning]
 
     def _leap_of(self, item: Item, old: Joints) -> str:
         """The arm may be on its way to a started item's old joints."""

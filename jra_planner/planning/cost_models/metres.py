@@ -10,7 +10,7 @@ import numpy as np
 
 from ...model.plan import Joints
 from ...model.pose import Pose
-from ...model.problem import Item, Placeholder
+from ...model.problem import Item, Placeholder, Stop
 from ...solvers.checking import run_checked
 from ...solvers.contract import Budget
 from ...solvers.legs import Legs, Matrix, Vector
@@ -21,7 +21,7 @@ from ..legs import legs_of
 class Metres:
     joint_names: tuple[str, ...] = ()
     unit, fingerprint, proviso = "m", "distance", ""
-    is_instant, scenario_items = True, 48
+    plans_motions, is_instant, scenario_items = False, True, 48
 
     def leg_cost(self, origin: Pose, target: Pose) -> float:
         return math.dist(origin.position, target.position)
@@ -55,9 +55,7 @@ class Metres:
     def check_tray(self, placeholders: Sequence[Placeholder]) -> None:
         """Any pose will do."""
 
-    def warnings_about(
-        self, items: Sequence[Item], started: Sequence[tuple[Item, Joints]]
-    ) -> list[str]:
+    def warnings_about(self, stop: Stop, started: Sequence[tuple[Item, Joints]]) -> list[str]:
         return []
 
 

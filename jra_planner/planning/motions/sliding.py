@@ -1,0 +1,55 @@
+"""Slides a route's postures along their self-motion or free turn, to suit the lines between them."""
+
+import numpy as np
+
+from ...arm.chain import Array
+from ...motion.lines import Lines
+from ..postures.graph import shortest_path
+from .cell import Cell
+from .estimates import estimate_legs
+
+STRIDES = (0.4, 0.25, 0.15, 0.08, 0.04)  # Radians, in each round.
+TRIES = 6
+
+
+def slide_postures(
+    cell: Cell, start: Lines, joints: Array, frames: Array, is_first_fixed: bool
+) -> Array:
+    """`joints` and their targets' `frames` are picks and placings in turn. Collisions are not checked."""
+    postures, linkage, random = cell.postures, cell.planner.linkage, np.random.default_rng(0)
+    count, size = joints.shape
+    tips, targets = (
+        postures.chain.frames(joints)[-1].repeat(TRIES, axis=0),
+        frames.repeat(TRIES, axis=0),
+    )
+    lengths = np.linspace(1.0, 0.0, TRIES // 2, endpoint=False)[:, None]
+    for stride in STRIDES:
+        spare = postures.self_motions(joints)
+        mixes = random.normal(size=(count, TRIES // 2, spare.shape[1]))
+        slides = stride * lengths * (mixes / np.linalg.norm(mixes, axis=2, keepdims=True)) @ spare
+        seeds = joints[:, None] + np.concatenate([slides, -slides], axis=1)
+        moved, is_good = postures.settle(seeds.reshape(-1, size), tips, targets, rounds=4)
+        is_good[: TRIES * is_first_fixed] = False
+        choices, layers, before = [], [], start
+        for k, (own, good) in enumerate(
+            zip(moved.reshape(seeds.shape), is_good.reshape(count, -1), strict=True)
+        ):
+            options = np.vstack([joints[k], own[good]])
+            # A pick is reached empty and left loaded, and a placing the other way round.
+            (arriving, can_come), (leaving, can_go) = (
+                cell.lines(options, cell.shift(frames[k], (k + side) % 2 == 1)) for side in (0, 1)
+            )
+            kept = np.flatnonzero(can_come & can_go)
+            if not len(kept):
+                return joints
+            seconds = estimate_legs(linkage, [before], [arriving.take(kept)], TRIES + 1)[0][0, 0]
+            layers.append(seconds[: len(before.seconds), : len(kept)])
+            choices.append(options[kept])
+            before = leaving.take(kept)
+        last = (
+            postures.timing.between(postures.home[None], choices[-1])[0]
+            * cell.surroundings.ends_at_home
+        )
+        path = shortest_path(layers[0][0], layers[1:], last)[1]
+        joints = np.array([options[k] for options, k in zip(choices, path, strict=True)])
+    return joints
