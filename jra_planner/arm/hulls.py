@@ -1,4 +1,4 @@
-"""A collision shape as a tree of convex hulls. Each encloses its children, and the leaves are exact.
+"""A collision shape as a tree of convex hulls. Each encloses its children. Leaves are exact.
 
 A mesh begins with a rough hull of few corners, which settles most questions. Then comes its true
 hull, and unless it is convex, halves of its surface down to single triangles.

@@ -55,7 +55,7 @@ def overload(linkage: Linkage, points: Array) -> float:
 
 @inner_kernel
 def joint_past_limit(linkage: Linkage, points: Array) -> int:
-    """A joint that may leave its range, or -1. One that ends outside may go no further than that."""
+    """A joint that may leave its range, or -1. One that ends outside may go no further out."""
     count = len(linkage.speed)
     for j in range(count):
         x, v = 1 + j, 1 + count + j

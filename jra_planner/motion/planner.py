@@ -1,6 +1,7 @@
 """Plans one motion in one scene: out along a line, a free way, and in along another line."""
 
 from collections.abc import Container
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -68,7 +69,7 @@ class MotionPlanner:
         return Screening([self._describe(scene, *row) for row in verdicts.tolist()], blockers)
 
     def way_out(self, scene: Scene, joints: Array, targets: Container[str] = ()) -> Lines | str:
-        """A line from these joints to where the padding is kept, mostly of no length. Or a fault."""
+        """A line from these joints out of the padding, mostly of no length. Or else a fault."""
         lines = empty_lines(joints[None])
         if not (fault := self.screen(scene, lines, targets).faults[0]):
             return lines
@@ -161,7 +162,7 @@ class MotionPlanner:
                     0.0 - part[:, 1 + count :],
                 )
             parts.insert(len(parts) * end, part)
-        for before, part in zip(parts, parts[1:], strict=False):
+        for before, part in pairwise(parts):
             part[:, 0] += before[-1, 0]
         points = np.vstack([parts[0], *(part[1:] for part in parts[1:])])
         # ROS counts in nanoseconds, and between near points, less than one is a jolt.

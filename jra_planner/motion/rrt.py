@@ -24,7 +24,7 @@ def grow_trees(world: World, leg: Leg, way: Way, samples: int) -> int:
     for sample in range(samples):
         tree = 0 if sizes[0] <= sizes[1] else 1
         tree = 1 - tree if sample % 4 == 3 else tree
-        # Near the ends at first, so that the way is not wild; and often near a node, to leave a niche.
+        # Near the ends at first, so that the way is not wild; often near a node, for niches.
         near, is_local = nodes[tree, below(leg.seed, sizes[tree])], uniform(leg.seed) < 0.5
         width, reach = 0.25 * uniform(leg.seed) ** 2, min(0.6 + sample / 100, np.pi)
         for j in range(count):

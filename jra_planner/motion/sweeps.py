@@ -270,7 +270,7 @@ def _stay_apart(
 
 @inner_kernel
 def _direction(pose: Array, one: Array, other: Array) -> tuple[float, float, float]:
-    """To the centre of one's bounds, from the nearest point of the other's, or else their centre."""
+    """To the centre of one's bounds, from the nearest point of the other's."""
     x, y, z = placed(pose, (one[0], one[1], one[2]))
     x, y, z = x - other[0], y - other[1], z - other[2]
     return (

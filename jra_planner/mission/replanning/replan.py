@@ -60,7 +60,7 @@ def _carry_over(state: State, settings: Settings) -> tuple[Routing, float] | Non
         return None
     if not all(step.placeholder for step in steps):
         return None
-    slack = plan.cost - plan.lower_bound if plan.lower_bound else math.inf if plan.cost else 0.0
+    slack = plan.cost - (plan.lower_bound or 0.0) if plan.lower_bound or not plan.cost else math.inf
     cost = route_cost(state, steps, settings)
     if plan.status == "optimal" and slack > PROOF_TOLERANCE * cost:
         return None  # So little remains that the same slack is no longer a proof.

@@ -87,7 +87,8 @@ class MotionTime(ArmTime):
             return Travel(motions, tour.paths)
         leg = tour.first_failure()
         assert isinstance(leg.result, Fault)
-        fault = f"on the {leg.kind} {f'of {leg.item!r}' if leg.item else f'at stop {leg.stop}'}, {leg.result.text or GAVE_UP}"
+        which = f"of '{leg.item}'" if leg.item else f"at stop {leg.stop}"
+        fault = f"on the {leg.kind} {which}, {leg.result.text or GAVE_UP}"
         if motions and motions[-1].kind == "fetch":
             motions = motions[:-1]
         return Travel(motions, tour.paths, fault, leg.step if leg.step >= 0 else None)

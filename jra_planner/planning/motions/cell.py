@@ -99,12 +99,20 @@ class Cell:
             frame[:3, :3] @ (self.handling.lift if is_loaded else self.handling.approach)
         )
 
-    def lines(self, postures: Array, shift: Array) -> tuple[Lines, Array]:
-        return straight_lines(self.planner.linkage, postures, np.tile(shift, (len(postures), 1)))
+    def lines(self, postures: Array, frame: Array) -> tuple[Lines, Lines, Array]:
+        """The empty and the loaded line of each posture, and which postures can follow both."""
+        empty, can_reach = self._trace(postures, self.shift(frame, is_loaded=False))
+        if (self.handling.lift == self.handling.approach).all():
+            return empty, empty, np.flatnonzero(can_reach)
+        loaded, can_lift = self._trace(postures, self.shift(frame, is_loaded=True))
+        return empty, loaded, np.flatnonzero(can_reach & can_lift)
 
     def line(self, joints: Array, shift: Array) -> Lines | None:
         key = joints.tobytes(), shift.tobytes()
         if key not in self._lines:
-            lines, is_good = self.lines(joints[None], shift)
+            lines, is_good = self._trace(joints[None], shift)
             self._lines[key] = lines if is_good[0] else None
         return self._lines[key]
+
+    def _trace(self, postures: Array, shift: Array) -> tuple[Lines, Array]:
+        return straight_lines(self.planner.linkage, postures, np.tile(shift, (len(postures), 1)))

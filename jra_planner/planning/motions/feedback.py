@@ -72,7 +72,7 @@ class Feedback:
         yield None, parks
 
     def _explain(self, leg: Leg, fault: Fault, route: Array) -> bool:
-        """Rule out what would fail likewise. Return whether a new rule now orders this route out."""
+        """Rule out what would fail likewise. Return whether another order may serve."""
         is_at_item = leg.kind != "park" and (leg.kind == "fetch") == (fault.end == ARRIVING)
         step = leg.step - (leg.kind == "fetch" and not is_at_item)
         item = self._task.sightings[route[max(step, 0), 0]][1]
@@ -109,7 +109,7 @@ class Feedback:
         )
 
     def _study_tray(self, i: int, before: Array) -> bool:
-        """Check all the tray's lines with this item: at its stop, and beside items placed earlier."""
+        """Check all the tray's lines with this item: at its stop, and beside placed items."""
         cell, size, known = self._cell, self._sizes[i], len(self._studied)
         tray, number, stop = self._task.placeholders, self._size_numbers[i], int(self._stops[i])
         options = [
@@ -142,7 +142,7 @@ class Feedback:
         return is_new
 
     def _find_blocker(self, leg: Leg, route: Array, step: int, is_at_item: bool) -> bool:
-        """If there is a path without the other items, the nearest one on it must be out of the way."""
+        """If there is a path without the other items, the nearest one on it must be gone."""
         task, (i, p), (leaving, arriving) = self._task, route[step, :2].tolist(), leg.ends
         assert isinstance(leaving, Lines) and not isinstance(arriving, str)
         if is_at_item:

@@ -1,4 +1,4 @@
-"""The postures at one target whose straight lines are free, or would be once other items are gone."""
+"""The postures at one target whose straight lines are free, or are once other items are gone."""
 
 from collections import Counter
 from collections.abc import Container
@@ -11,9 +11,7 @@ from ...motion.lines import Lines, concatenated
 from ...motion.scene import Scene
 from .cell import Cell
 
-NO_LINE = (
-    "in reach, but the joints cannot follow its straight line: shorten arm.approach or arm.lift"
-)
+NO_LINE = "in reach, but the joints cannot follow its line: shorten arm.approach or arm.lift"
 
 
 class Grasps(NamedTuple):
@@ -63,16 +61,11 @@ def find_grasps(
     found = None
     for begin in range(0, max(1, len(postures)), most):
         some = postures[begin : begin + most]
-        empty, can_reach = cell.lines(some, cell.shift(frame, False))
-        loaded, can_lift = empty, can_reach
-        if (cell.handling.lift != cell.handling.approach).any():
-            loaded, can_lift = cell.lines(some, cell.shift(frame, True))
+        empty, loaded, usable = cell.lines(some, frame)
         grasps = Grasps(
             some, empty, loaded, cell.held_rows(some, frame, size), [frozenset()] * len(some), []
         )
-        grasps = screened(
-            cell, grasps.take(np.flatnonzero(can_reach & can_lift)), scene, label, may_go
-        )[0]
+        grasps = screened(cell, grasps.take(usable), scene, label, may_go)[0]
         found = grasps if found is None else found.extended(grasps)
         if len(found.postures) >= 0.75 * most:
             break

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -156,7 +157,7 @@ class MotionPricing:
     def _anneal(self, tables: Tables, route: Array, changes: int, heat: float) -> float:
         cost, total = anneal(tables, route, 0, heat, heat, self._seed), changes * len(route)
         heats = np.geomspace(heat, LAST_HEAT, -(-total // CHUNK) + 1).tolist()
-        for hot, cool in zip(heats, heats[1:], strict=False):
+        for hot, cool in pairwise(heats):
             self._budget.raise_if_cancelled()
             if cost < BLOCKED and self._budget.spent():
                 break
@@ -236,4 +237,5 @@ class MotionPricing:
 
 
 def _gave_up(fault: str) -> str:
-    return f"without a motion, as the search gave up: {fault.replace(GAVE_UP, 'no free path was found')}"
+    fault = fault.replace(GAVE_UP, "no free path was found")
+    return f"without a motion, as the search gave up: {fault}"

@@ -1,4 +1,4 @@
-"""Slides a route's postures along their self-motion or free turn, to suit the lines between them."""
+"""Slides a route's postures along their self-motion or free turn, to suit their neighbours."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ TRIES = 6
 def slide_postures(
     cell: Cell, start: Lines, joints: Array, frames: Array, is_first_fixed: bool
 ) -> Array:
-    """`joints` and their targets' `frames` are picks and placings in turn. Collisions are not checked."""
+    """`joints` and `frames` are those of picks and placings in turn. Lines are not screened."""
     postures, linkage, random = cell.postures, cell.planner.linkage, np.random.default_rng(0)
     count, size = joints.shape
     tips, targets = (
@@ -36,10 +36,8 @@ def slide_postures(
         ):
             options = np.vstack([joints[k], own[good]])
             # A pick is reached empty and left loaded, and a placing the other way round.
-            (arriving, can_come), (leaving, can_go) = (
-                cell.lines(options, cell.shift(frames[k], (k + side) % 2 == 1)) for side in (0, 1)
-            )
-            kept = np.flatnonzero(can_come & can_go)
+            empty, loaded, kept = cell.lines(options, frames[k])
+            arriving, leaving = (loaded, empty) if k % 2 else (empty, loaded)
             if not len(kept):
                 return joints
             seconds = estimate_legs(linkage, [before], [arriving.take(kept)], TRIES + 1)[0][0, 0]

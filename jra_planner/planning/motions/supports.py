@@ -31,7 +31,8 @@ def warn_of_missing_supports(cell: Cell, stops: Sequence[int]) -> list[str]:
                 floating.append(item.id)
     if not floating:
         return []
+    names = fields.listed(list(dict.fromkeys(floating[::-1])))
     return [
-        f"Nothing is known beneath {fields.listed(list(dict.fromkeys(floating[::-1])))}, so the motions may pass through "
-        "what is there. Add the table or shelf to the stop's obstacles."
+        f"Nothing is known beneath {names}, so the motions may pass through what is there. "
+        "Add the table or shelf to the stop's obstacles."
     ]

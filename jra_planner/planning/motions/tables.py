@@ -129,7 +129,7 @@ class Findings:
         )
 
     def _detours(self, estimates: Estimates) -> Array:
-        """What each pair of targets loses to detours: as found, or else as its item's or stop's do."""
+        """What each pair of targets loses to detours: as found, or else as its kin do."""
         sums, counts = np.zeros((2, *estimates.seconds.shape[:3]))
         for entry, actual in self.seconds.items():
             if actual < BLOCKED:

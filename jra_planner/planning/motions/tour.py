@@ -21,7 +21,7 @@ from .cell import Cell, frame_of, item_label, load_label
 ON_LINE = 0.008  # Metres that a measured tip may be off a line, and still count as on it.
 AT_REST = 0.01  # Radians that measured joints may be off a posture, and still count as at it.
 AT_END = 0.002  # Metres, likewise, from the end of a line.
-ROUGH_ROUNDS, FINE_ROUNDS = 60, 400  # Of shortening a path: during the search, and at its end.
+ROUGH_ROUNDS, FINE_ROUNDS = 50, 250  # Of shortening a path: during the search, and at its end.
 NO_LINE = "the joints cannot follow the straight line"
 
 
@@ -37,7 +37,7 @@ class Leg(NamedTuple):
 
 
 class Tour:
-    """Where a leg fails, it goes on as if the arm had got there, so that one tour finds all faults."""
+    """After a leg that fails it goes on as if the arm had got there, and so finds all faults."""
 
     def __init__(self, cell: Cell, start: Joints, budget: Budget, is_final: bool = True) -> None:
         self._cell, self._budget, self._is_final = cell, budget, is_final
