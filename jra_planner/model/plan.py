@@ -77,7 +77,7 @@ class Motion:
 
     def __repr__(self) -> str:
         what = f"{self.kind} {self.item!r}" if self.item else self.kind
-        return f"<Motion at stop {self.stop}: {what}, {self.times[-1]:.3f} s, {len(self.times)} points>"
+        return f"<Motion at stop {self.stop}: {what}, {self.times[-1]:.3f} s>"
 
 
 @dataclass(frozen=True, slots=True)

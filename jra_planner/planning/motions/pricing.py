@@ -24,8 +24,8 @@ from .tour import Tour
 
 # Work is counted and not timed, so that equal input gives an equal plan.
 FIRST_CHANGES, LATER_CHANGES, CHUNK = (
-    3_000,
-    800,
+    2_000,
+    600,
     20_000,
 )  # Of annealing: for each step, and at once.
 FIRST_HEAT, LATER_HEAT, LAST_HEAT = 0.12, 0.05, 0.004  # Seconds.
