@@ -23,11 +23,8 @@ from .tables import Estimates, Findings
 from .tour import Tour
 
 # Work is counted and not timed, so that equal input gives an equal plan.
-FIRST_CHANGES, LATER_CHANGES, CHUNK = (
-    2_000,
-    600,
-    20_000,
-)  # Of annealing: for each step, and at once.
+FIRST_CHANGES, LATER_CHANGES = 2_000, 600  # That annealing tries, for each step.
+CHUNK = 20_000  # Changes between looks at the budget.
 FIRST_HEAT, LATER_HEAT, LAST_HEAT = 0.12, 0.05, 0.004  # Seconds.
 TOURS, TOURS_AFTER_SLIDING = 8, 3  # Without a fault.
 SLIDINGS = 2
