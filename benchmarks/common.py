@@ -19,7 +19,7 @@ CHECKERS = DATA.with_name("checkers")
 
 
 def tool(name: str) -> ModuleType:
-    """One of the independent checkers: arm_check, check_plan, exhaustive or published."""
+    """One of the independent checkers, such as check_plan or motion_check."""
     if str(CHECKERS) not in sys.path:
         sys.path.append(str(CHECKERS))
     return importlib.import_module(name)
