@@ -44,7 +44,8 @@ class Grasps(NamedTuple):
         if not nearest:
             return NO_LINE
         causes = dict.fromkeys([counts.most_common(1)[0][0], nearest])
-        return f"blocked on its straight line, where {', or '.join(causes)}"
+        text = f"blocked on its straight line, where {', or '.join(causes)}"
+        return text + " (lower that, or lengthen the line)" * ("arm.padding" in text)
 
 
 def find_grasps(

@@ -79,6 +79,7 @@ class Estimates:
         """No motion between these postures beats them."""
         fetch = np.vstack([self.fetch_bounds[:, :-1], self.last_bounds])
         first, place = shape.first + self.fetch_bounds[:, -1], shape.place + self.carry_bounds
+        place, fetch = np.ascontiguousarray(place), np.ascontiguousarray(fetch)
         return Legs(first, place, fetch, shape.stop, shape.item, shape.picks)
 
 
