@@ -165,12 +165,13 @@
     <axis xyz="0 1 0"/>
     <limit lower="-2.2" upper="2.2" velocity="2.1" effort="150"/>
   </joint>
+  <!-- It hardly bends backwards, so the arm never swings an item over its own top. -->
   <joint name="elbow_bend" type="revolute">
     <parent link="upper_arm"/>
     <child link="elbow"/>
     <origin xyz="0 0 0.43"/>
     <axis xyz="0 1 0"/>
-    <limit lower="-2.7" upper="2.7" velocity="2.6" effort="150"/>
+    <limit lower="-0.5" upper="2.7" velocity="2.6" effort="150"/>
   </joint>
   <joint name="forearm_roll" type="revolute">
     <parent link="elbow"/>

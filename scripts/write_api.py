@@ -17,12 +17,12 @@ PAGE = Path(__file__).resolve().parents[1] / "docs" / "api.md"
 CLIENT = Path(jra_planner.__file__).with_name("ros") / "client" / "client.py"
 GROUPS = {
     "Planning": ["solve", "simulate", "warm_up", "Mission", "Arm"],
-    "Input": ["Problem", "Item", "Placeholder", "Pose"],
-    "Output": ["Plan", "Step", "LeftBehind"],
+    "Input": ["Problem", "Stop", "Item", "Obstacle", "Placeholder", "Pose"],
+    "Output": ["Plan", "Step", "Motion", "LeftBehind"],
     "Files and pictures": ["read_problems", "read_config", "Config", "plot"],
     "The node": ["PlannerClient"],
 }
-INTERNAL = {"Pose.from_data"}  # It has a docstring, but is no promise.
+INTERNAL = {"Pose.from_data", "Stop.from_data"}  # They have docstrings, but are no promise.
 OPENING = """# API reference
 
 <!-- Made from the docstrings by scripts/write_api.py. Edit those, and run it. -->
@@ -79,7 +79,7 @@ def _parameters(node: Definition, constants: dict[str, Any]) -> list[str] | None
         if "Args:" not in (ast.get_docstring(node) or ""):
             return None
         for member in node.body:
-            if isinstance(member, ast.FunctionDef) and member.name == "__init__":
+            if isinstance(member, ast.FunctionDef) and member.name in ("__init__", "__new__"):
                 return _parameters(member, constants)
         fields = [member for member in node.body if isinstance(member, ast.AnnAssign)]
         return [shown(ast.unparse(field.target), field.value) for field in fields]

@@ -8,6 +8,8 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 SAMPLES = _PACKAGE / "samples" / "paper_like.jsonl"
 # Synthetic too. Their tray is that of config/sample_arm.yaml, and they start where its tip rests.
 ARM_SAMPLES = _PACKAGE / "samples" / "sample_arm.jsonl"
+# Synthetic, for config/sample_robot.yaml: a table, a bin and stacks, with their obstacles.
+ROBOT_SAMPLE = _PACKAGE / "samples" / "sample_robot.jsonl"
 
 
 def share_folder() -> Path:

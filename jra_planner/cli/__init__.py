@@ -13,7 +13,7 @@ INTERRUPTED = 130
 
 
 def main(arguments: list[str] | None = None) -> int:
-    """Exit 0 if every problem has a plan, 1 if one has none, and 2 for bad input or usage."""
+    """Exit 0 if every problem has a whole plan, 1 if not, and 2 for bad input or usage."""
     arguments = sys.argv[1:] if arguments is None else arguments
     parser = argparse.ArgumentParser(
         prog="jra-planner", description="Shortest pick-place sequences for a mobile manipulator."

@@ -15,7 +15,9 @@ from ..model.problem import Problem, sightings_of
 from ..planning.solve import solve
 from ..planning.warm_up import load_fully
 from ..solvers.compiler import loading
+from .motions import prepare_motions
 from .options import add_command, add_file, add_time_limit, print_note, read_input
+from .solve import exit_status
 
 DEFAULT_SOLVERS = ("auto", "gurobi", "mip", "shaking")
 # By the unit. A bare [s] is a solve time.
@@ -37,6 +39,7 @@ def run(options: argparse.Namespace) -> int:
     from tqdm import tqdm
 
     config, problems = read_input(options)
+    prepare_motions(config, problems)
     heading, limit = COST_HEADINGS[config.model.unit], config.time_limit
     if options.csv and options.csv.resolve() == options.file.resolve():
         raise InputError(f"--csv would overwrite the problems in {options.file}")
@@ -53,13 +56,16 @@ def run(options: argparse.Namespace) -> int:
                 plans[k][solver] = solve(problems[k], solver, limit, config.cost, arm=arm)
             except SolverError as error:
                 notes.append(f"{problems[k].name or k + 1}, {solver}: {error}")
+            else:
+                if (plan := plans[k][solver]).status == "partial":
+                    notes.append(f"{problems[k].name or k + 1}, {solver}: {plan.reason}")
         rows = [row_of(k + 1, p, plans[k], solvers, heading) for k, p in enumerate(problems)]
         rows += summaries(rows)
         csv.writer(out).writerows([list(rows[0]), *(map(csv_cell, row.values()) for row in rows)])
     print_table(rows)
     for note in notes:
         print_note(note)
-    return int(any(plan.status == "infeasible" for found in plans for plan in found.values()))
+    return int(any(exit_status(plan) for found in plans for plan in found.values()))
 
 
 def installed_solvers(choice: str | None) -> list[str]:
@@ -82,7 +88,9 @@ def row_of(
 ) -> Row:
     from ..solvers.shaking import count_orders
 
-    costs = {solver: plans[solver].cost if solver in plans else None for solver in solvers}
+    # A partial plan does less, so its cost does not compare.
+    whole = {solver: plan.cost for solver, plan in plans.items() if plan.status != "partial"}
+    costs = {solver: whole.get(solver) for solver in solvers}
     best = min((cost for s, cost in costs.items() if cost and s != "greedy"), default=None)
     unproven = [s for s, plan in plans.items() if plan.status == "feasible" and s != "greedy"]
     greedy = costs["greedy"]

@@ -8,8 +8,9 @@ from ..config.configuration import Configuration
 from ..errors import InputError
 from ..model.problem import Problem
 from ..planning.warm_up import load_fully
+from .motions import prepare_motions
 from .options import add_command, add_file, add_solver, print_note, read_input
-from .solve import solve_visibly
+from .solve import exit_status, solve_visibly
 
 MAX_PANELS = 9
 
@@ -46,11 +47,12 @@ def draw(problems: list[Problem], config: Configuration, output: Path) -> int:
             f"Drawing the first {MAX_PANELS} of {len(problems)} problems; --name chooses one."
         )
     problems = problems[:MAX_PANELS]
+    prepare_motions(config, problems)
     load_fully(config.solver)
     solved = [(problem, solve_visibly(problem, config)) for problem in problems]
     plot_routes(solved, config.arm).savefig(output, dpi=110)
     print_note(f"Wrote {output}.")
-    return int(any(plan.status == "infeasible" for _, plan in solved))
+    return max(exit_status(plan) for _, plan in solved)
 
 
 def animate(problems: list[Problem], config: Configuration, output: Path) -> int:
@@ -63,11 +65,14 @@ def animate(problems: list[Problem], config: Configuration, output: Path) -> int
         )
     if len(problems) > 1:
         print_note(f"Animating the first of {len(problems)} problems; --name chooses one.")
+    prepare_motions(config, problems[:1])
     load_fully(config.solver)
     plan = solve_visibly(problems[0], config)
     if plan.cost is None:
         print_note(f"There is no plan to animate: {plan.reason}")
         return 1
-    write_animation(output, problems[0], plan, config.arm.postures)
+    write_animation(output, problems[0], plan, config.arm)
+    if plan.left_behind:
+        print_note(f"The plan is partial: {plan.reason}")
     print_note(f"Wrote {output}.")
-    return 0
+    return exit_status(plan)

@@ -5,6 +5,7 @@ import json
 import signal
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from threading import Event
 from typing import Any
 
@@ -16,6 +17,7 @@ from ..model.problem import Problem
 from ..planning.solve import solve_within
 from ..planning.warm_up import load_fully
 from ..solvers.contract import Budget
+from .motions import prepare_motions
 from .options import add_command, add_file, add_solver, note_if_uncompiled, read_input
 from .progress import SolveProgress
 
@@ -37,6 +39,7 @@ def add_commands(commands: Any) -> None:
 
 def run_simulate(options: argparse.Namespace) -> int:
     config, problems = read_input(options)
+    prepare_motions(config, problems)
     load_fully(config.solver)
     load_fully("auto")
     looks_ahead = not options.no_look_ahead and config.given.get("expected_items") != 0
@@ -46,24 +49,29 @@ def run_simulate(options: argparse.Namespace) -> int:
             problem, looks_ahead, config.solver, config.time_limit, cost=config.cost, arm=config.arm
         )
         print_plan(plan, options.json)
-        status = max(status, int(plan.status in ("infeasible", "partial")))
+        status = max(status, exit_status(plan))
     note_if_uncompiled()
     return status
 
 
 def run(options: argparse.Namespace) -> int:
     config, problems = read_input(options)
+    prepare_motions(config, problems)
     load_fully(config.solver)  # So that neither solve times nor time limits include that.
     status = 0
     with catching_interrupt() as interrupted:
         for problem in problems:
             plan = solve_visibly(problem, config, interrupted)
             print_plan(plan, options.json)
-            status = max(status, int(plan.status == "infeasible"))
+            status = max(status, exit_status(plan))
             if interrupted.is_set():
                 break
     note_if_uncompiled()
     return status
+
+
+def exit_status(plan: Plan) -> int:
+    return int(plan.status in ("infeasible", "partial"))
 
 
 @contextmanager
@@ -107,6 +115,15 @@ def print_plan(plan: Plan, as_json: bool) -> None:
     print(f"{title} ({plan.solver}, {1000 * plan.solve_time:.2f} ms)")
     if plan.reason:
         print(f"  {plan.reason}")
+    if plan.motions:
+        _print_motions(plan)
+    else:
+        _print_steps(plan)
+    for entry in plan.left_behind:
+        print(f"  stop {entry.stop}: {entry.item} is left behind: {entry.reason}")
+
+
+def _print_steps(plan: Plan) -> None:
     if plan.joint_names and plan.steps:
         print(f"  joints [rad or m]: {', '.join(plan.joint_names)}")
     for step in plan.steps:
@@ -115,5 +132,12 @@ def print_plan(plan: Plan, as_json: bool) -> None:
             if joints:
                 # Adding zero turns -0.0 into 0.0.
                 print(f"    {action:<5}", *(f"{round(value, 3) + 0.0:7.3f}" for value in joints))
-    for entry in plan.left_behind:
-        print(f"  stop {entry.stop}: {entry.item} is left behind: {entry.reason}")
+
+
+def _print_motions(plan: Plan) -> None:
+    """A line for each step and each park."""
+    print(f"  {len(plan.steps)} placed in {len(plan.motions)} motions; --json has their points")
+    targets = {step.item: f"{step.item} -> {step.placeholder}: " for step in plan.steps}
+    for (stop, item), motions in groupby(plan.motions, lambda motion: (motion.stop, motion.item)):
+        seconds = ", ".join(f"{motion.kind} {motion.times[-1]:.2f} s" for motion in motions)
+        print(f"  stop {stop}: {targets.get(item, '')}{seconds}")

@@ -24,11 +24,11 @@ class Table(dict[str, Parameter]):
     """Parameters by name. A name with a part in angle brackets declares a family of them."""
 
     def find(self, name: str) -> tuple[Parameter, tuple[str, ...]] | None:
-        """Its declaration and its parts. A part has dots only if it is an <id> or a <type>."""
+        """Its declaration and its parts. Only an <id>, <type> or <joint> may have dots."""
         if name in self and "<" not in name:
             return self[name], tuple(name.split("."))
         for family in (key for key in self if "<" in key):
-            parts = (re.sub("<id>|<type>", ".+", part) for part in family.split("."))
+            parts = (re.sub("<id>|<type>|<joint>", ".+", part) for part in family.split("."))
             pattern = r"\.".join(f"({re.sub('<.*>', '[^.]+', part)})" for part in parts)
             if match := re.fullmatch(pattern, name):
                 return self[family], match.groups()
@@ -63,6 +63,8 @@ class Table(dict[str, Parameter]):
         kin = []
         for family in self:
             head, _, tail = re.sub("<.*>", "*", family).partition("*")
+            if head == f"{name}." and not tail:
+                return f"{name}: give each value under its own name, as {family}"
             if head != family and name.startswith(head):
                 kin.append(head + name.removeprefix(head).split(".")[0] + tail)
         return fields.unknown("parameter", name, kin or self.defaults())

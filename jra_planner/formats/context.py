@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from math import dist
 from typing import Any
 from warnings import warn
 
@@ -37,10 +38,25 @@ class Context:
     def counted(self, problem: Problem) -> Problem:
         """Aliases let a small file name the same large problem many times over."""
         self._problems += 1
-        self._entries += len(problem.placeholders) + sum(1 + len(stop) for stop in problem.stops)
+        self._entries += len(problem.placeholders) + len(problem.stops)
+        self._entries += sum(len(stop) + len(stop.obstacles) for stop in problem.stops)
         limits.check_count(self._problems, limits.PROBLEMS, "problems so far")
         limits.check_count(self._entries, limits.VALUES, "items, stops and placeholders so far")
         return problem
+
+    def agrees_with(self, problem: Problem) -> bool:
+        """Whether the problem's own tray, start and goal are the given ones, but for rounding."""
+        if self.tray is None or len(self.tray.placeholders) != len(problem.placeholders):
+            return False
+        start = self.start or self.tray.start
+        pairs = list(zip(self.tray.placeholders, problem.placeholders, strict=True))
+        poses = [(start, problem.start), (self.tray.goal or start, problem.goal)]
+        poses += [(a.pose, b.pose) for a, b in pairs]
+        return all(
+            (a.id, a.accepts, a.stops) == (b.id, b.accepts, b.stops) for a, b in pairs
+        ) and all(
+            dist(a.position + a.orientation, b.position + b.orientation) < 1e-9 for a, b in poses
+        )
 
     def note_own_tray(self) -> None:
         if (self.tray or self.start) and not self.is_default_tray:

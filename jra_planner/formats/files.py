@@ -63,6 +63,6 @@ def _read(content: bytes, context: Context) -> list[Problem]:
     for place, data in found:
         with fields.prefixed(place):
             problems.append(context.counted(Problem.from_dict(data)))
-    if problems:
+    if not all(map(context.agrees_with, problems)):
         context.note_own_tray()
     return problems

@@ -6,7 +6,7 @@ from typing import Any, Literal, get_args
 from ..errors import InputError
 from . import fields
 
-# Only a mission gives `partial` (not all items fit) and `planning` (a solve is under way).
+# `partial`: some items are left behind. Only a mission gives `planning`: a solve is under way.
 Status = Literal["optimal", "feasible", "infeasible", "partial", "planning"]
 
 MotionKind = Literal["fetch", "carry", "park", "put_back"]
@@ -82,7 +82,7 @@ class Motion:
 
 @dataclass(frozen=True, slots=True)
 class LeftBehind:
-    """An item that a mission does not place.
+    """An item that a mission, or a plan with motions, does not place.
 
     Attributes:
         stop: The last stop that saw it.

@@ -90,6 +90,8 @@ class Placeholder:
 class Stop(tuple[Item, ...]):
     """What the base finds at one stop. It is the sequence of its items.
 
+    A slice or a list of it holds only items. To keep the rest, write `Stop(items, stop.obstacles)`.
+
     Args:
         items: The `Item`s in view.
         obstacles: The `Obstacle`s there, as objects or in their JSON form.
@@ -119,6 +121,10 @@ class Stop(tuple[Item, ...]):
         return not self == other
 
     __hash__ = tuple.__hash__
+
+    def __repr__(self) -> str:
+        items = super().__repr__()
+        return f"Stop({items}, obstacles={self.obstacles!r})" if self.obstacles else items
 
     @classmethod
     def from_data(cls, data: Any) -> "Stop":

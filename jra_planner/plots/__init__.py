@@ -18,14 +18,15 @@ def plot(
     """Draw a plan's route from above, with a colour for each stop.
 
     Solid arrows carry an item, and dashed ones do not. Up to 40 items get their step's number and
-    their id, and up to 40 placeholders their id.
+    their id, and up to 40 placeholders their id. Obstacles are shaded, and a plan with motions
+    shows the tip's true path.
 
     Args:
         problem: What was planned.
         plan: Its plan, from `solve` or `simulate`.
         ax: The matplotlib axes to draw on. By default, those of a new pyplot figure.
-        arm: The arm that the plan is for. Without it, such a plan is drawn without its legs from
-            and to home.
+        arm: The arm that the plan is for. Without it, such a plan is drawn with straight legs,
+            and without those from and to home.
 
     Returns:
         The axes. `ax.figure.savefig("route.png")` saves the picture.

@@ -6,19 +6,26 @@ from itertools import pairwise
 from math import ceil, dist, isclose, sqrt
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
+from matplotlib.patches import Polygon
 
 from ..arm.arm import Arm
 from ..errors import InputError
 from ..model.plan import Plan
 from ..model.problem import Problem
+from .arm_motion import joints_at
+from .boxes import Box, boxes_at, boxes_on_base
 from .colours import colour_of
 from .labels import Labels, Point, as_typed
 
 MAX_LABELS = 40  # Of items, of placeholders, and of stops in the legend.
 STOPS_IN_ONE_COLUMN = 16
 LEGEND_WIDTH = 1.1  # Inches a column.
+PATH_POINTS = 80  # For each motion.
+SURROUNDINGS = 0.3  # Metres around the route in which obstacles widen the view.
 CARRYING, EMPTY = "-", "--"
 _WRONG_PROBLEM = "Give the problem that was planned."
 
@@ -52,8 +59,15 @@ def draw_route(axes: Axes, problem: Problem, plan: Plan, arm: Arm | None) -> Non
     size = 4.5  # Of a marker, in points.
     if len(problem.placeholders) <= MAX_LABELS:
         size = min(9.5, max(size, 1.8 * min(axes.bbox.size) / axes.figure.dpi))
-    _draw_legs(axes, plan, route)
+    if plan.motions and arm is not None:
+        _draw_motions(axes, plan, arm)
+    else:
+        _draw_legs(axes, plan, route)
+    if plan.cost is not None or plan.steps:
+        axes.plot([], [], CARRYING, color="black", lw=1, label="carrying an item")
+        axes.plot([], [], EMPTY, color="black", lw=1, label="gripper empty")
     _draw_points(axes, problem, plan, route, size)
+    _draw_obstacles(axes, problem, arm)
     axes.set(xlabel="x [m]", ylabel="y [m]", title=as_typed(_title(problem, plan, route)))
     axes.margins(0.1)
     axes.set_aspect("equal", "datalim")
@@ -104,8 +118,38 @@ def _draw_legs(axes: Axes, plan: Plan, route: _Route) -> None:
         arrow(at, pick, colour_of(step.stop), EMPTY)
         arrow(pick, at := place, colour_of(step.stop), CARRYING)
     arrow(at, route.goal, "black", EMPTY)
-    axes.plot([], [], CARRYING, color="black", lw=1, label="carrying an item")
-    axes.plot([], [], EMPTY, color="black", lw=1, label="gripper empty")
+
+
+def _draw_motions(axes: Axes, plan: Plan, arm: Arm) -> None:
+    """The tip's path, with an arrowhead half way through each motion."""
+    if plan.joint_names != arm.joint_names:
+        raise InputError("arm: the plan is for other joints. Give the arm that it was planned for.")
+    for motion in plan.motions:
+        joints = joints_at(motion, np.linspace(0, motion.times[-1], PATH_POINTS))
+        path, colour = arm.postures.chain.frames(joints)[-1, :, :2, 3], colour_of(motion.stop)
+        line = EMPTY if motion.kind in ("fetch", "park") else CARRYING
+        axes.plot(*path.T, line, color=colour, lw=1, zorder=2)
+        style = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0, "shrinkB": 0}
+        ends: Any = {"xytext": path[PATH_POINTS // 2 - 1], "xy": path[PATH_POINTS // 2]}
+        axes.annotate("", arrowprops=style, zorder=2, **ends).set_in_layout(False)
+
+
+def _draw_obstacles(axes: Axes, problem: Problem, arm: Arm | None) -> None:
+    """Each in its stop's colour, or grey if it is on the base. A floor does not widen the view."""
+    boxes: list[tuple[Box, str]] = [(box, "grey") for box in boxes_on_base(arm)]
+    for k, stop in enumerate(problem.stops):
+        boxes += [(box, colour_of(k)) for box in boxes_at(stop)]
+    near, drawn = axes.dataLim.padded(SURROUNDINGS), set()
+    for box, colour in boxes:
+        if (key := box.corners().tobytes()) in drawn:
+            continue
+        drawn.add(key)
+        for corners, _ in box.faces_towards(np.array([0.0, 0.0, 1.0])):
+            style: Any = {"fc": to_rgba(colour, 0.1), "ec": to_rgba(colour, 0.5), "lw": 0.7}
+            axes.add_artist(Polygon(corners[:, :2], zorder=1, **style)).set_in_layout(False)
+            axes.update_datalim([point for point in corners[:, :2] if near.contains(*point)])
+    if boxes:
+        axes.fill([], [], fc=to_rgba("grey", 0.1), ec="grey", lw=0.7, label="obstacle")
 
 
 def _draw_points(axes: Axes, problem: Problem, plan: Plan, route: _Route, size: float) -> None:

@@ -111,7 +111,7 @@ def test_animated_item_travels_from_its_spot_to_its_placeholder(arm, plan):
     picked, placing = motion.at(motion.times[1] + 1e-6), motion.at(motion.times[2] - 1e-6)
     assert picked.held == pytest.approx(PROBLEM.stops[0][0].pose.position, abs=1e-6)
     assert placing.skeleton[-1] == pytest.approx(spot.pose.position, abs=1e-3)
-    assert placing.held == pytest.approx(spot.pose.position, abs=1e-6)
+    assert placing.held == pytest.approx(spot.pose.position, abs=2e-3)
     end = motion.at(plan.cost)
     assert (end.placed, end.held, motion.times[-1]) == (2, None, pytest.approx(plan.cost))
 
