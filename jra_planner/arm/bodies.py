@@ -38,6 +38,7 @@ class Bodies:
             for link, element in tree.links.items()
             if element.find("collision") is not None
         }
+        self._shapes: dict[object, tuple[Any, str]] = {}
         self.moving = [link for link in movers if movers[link]]
         if not self.moving:
             raise InputError(
@@ -58,8 +59,12 @@ class Bodies:
         bodies = []
         for link, element in elements:
             try:
-                shape = read_shape(child_of(element, "geometry"), self.description.folder)
-                bodies.append(Body(link, values.placement(origin_of(element)), *shape))
+                if element not in self._shapes:
+                    geometry = child_of(element, "geometry")
+                    self._shapes[element] = read_shape(geometry, self.description.folder)
+                bodies.append(
+                    Body(link, values.placement(origin_of(element)), *self._shapes[element])
+                )
             except InputError as error:
                 raise type(error)(f"arm.urdf: link '{link}': {error}") from None
         return bodies

@@ -14,7 +14,7 @@ from .chain import Array
 CORNERS = np.array(list(product((-1.0, 1.0), repeat=3)))  # Of a box.
 _DIRECTIONS = np.array([each for each in product((-1.0, 0.0, 1.0), repeat=3) if any(each)])
 _SIDES = 32  # Of the prism around a cylinder, which is 0.5 % wider.
-_FEW_TRIANGLES = 48  # Up to here, finding a part's hull costs more than it saves.
+_FEW_TRIANGLES = 100  # Up to here, finding a part's hull costs more than it saves.
 
 
 class Hulls(NamedTuple):
@@ -33,9 +33,10 @@ def hulls_of(shape: Any, pose: Array) -> Hulls:
 
     if hasattr(shape, "num_tris"):
         faces = [
-            [shape.tri_indices(k)[corner] for corner in range(3)] for k in range(shape.num_tris)
+            (face[0], face[1], face[2]) for face in map(shape.tri_indices, range(shape.num_tris))
         ]
-        return _mesh_tree(placed(shape.vertices())[faces])
+        points, numbers = np.unique(placed(shape.vertices()), axis=0, return_inverse=True)
+        return _mesh_tree(points, numbers.ravel()[faces])
     corners, radius = _primitive(shape)
     return _tree(placed(corners), np.array([[0, len(corners), 0, 0]]), radius)
 
@@ -62,37 +63,36 @@ def _primitive(shape: Any) -> tuple[Array, float]:
     return (ends[:, None] + ring).reshape(-1, 3), 0.0
 
 
-def _mesh_tree(triangles: Array) -> Hulls:
+def _mesh_tree(points: Array, faces: Array) -> Hulls:
+    spans = np.array([[0, len(faces), 0, 0]])
+    if len(points) < 5:
+        return _tree(points, np.array([[0, len(points), 0, 0]]))
+    whole = _hull_of(points)
+    volume = abs(np.linalg.det(points[faces] - points.mean(axis=0)).sum()) / 6
+    if abs(whole.volume - volume) > 1e-3 * whole.volume:  # It is not convex.
+        order, spans = _halved(points[faces].mean(axis=1))
+        faces = faces[order]
+    spans *= [3, 3, 1, 1]
+    blocks, end = [points[faces.ravel()]], faces.size
+    for node in np.flatnonzero(spans[:, 1] - spans[:, 0] > 3 * _FEW_TRIANGLES):
+        part = points[np.unique(faces.ravel()[spans[node, 0] : spans[node, 1]])]
+        blocks.append(part[_hull_of(part).vertices] if len(part) > 4 else part)
+        spans[node, :2] = end, (end := end + len(blocks[-1]))
+    rough = _rough_hull(points[whole.vertices])
+    spans[:, 2:] += 1
+    return _tree(np.vstack([*blocks, rough]), np.vstack([[end, end + len(rough), 1, 2], spans]))
+
+
+def _hull_of(points: Array) -> Any:
     from scipy.spatial import ConvexHull  # Slow to import, and clients never need it.
 
-    def hull_of(points: Array) -> Any:
-        return ConvexHull(points, qhull_options="QJ")  # Joggled, so that flat parts have one too.
-
-    points = triangles.reshape(-1, 3)
-    if len(triangles) < 4:
-        return _tree(points, np.array([[0, len(points), 0, 0]]))
-    whole = hull_of(points)
-    volume = abs(np.linalg.det(triangles - points.mean(axis=0)).sum()) / 6
-    is_convex = abs(whole.volume - volume) < 1e-3 * whole.volume
-    triangles, spans = (
-        (triangles, np.array([[0, len(triangles), 0, 0]])) if is_convex else _halved(triangles)
-    )
-    spans *= [3, 3, 1, 1]
-    blocks, end = [triangles.reshape(-1, 3)], len(points)
-    for node in np.flatnonzero(spans[:, 1] - spans[:, 0] > 3 * _FEW_TRIANGLES):
-        part = np.unique(blocks[0][spans[node, 0] : spans[node, 1]], axis=0)
-        blocks.append(part[hull_of(part).vertices] if len(part) > 4 else part)
-        spans[node, :2] = end, (end := end + len(blocks[-1]))
-    rough = _rough_hull(points[whole.vertices], hull_of)
-    spans[:, 2:] += 1
-    spans = np.vstack([[end, end + len(rough), 1, 2], spans])
-    return _tree(np.vstack([*blocks, rough]), spans)
+    return ConvexHull(points, qhull_options="QJ")  # Joggled, so that flat parts have one too.
 
 
-def _halved(triangles: Array) -> tuple[Array, Array]:
-    """The triangles, sorted so that each node holds a run of them, and the nodes' spans."""
-    centres, order = triangles.mean(axis=1), np.arange(len(triangles))
-    levels, runs, count = [], np.array([[0, len(triangles)]]), 0
+def _halved(centres: Array) -> tuple[Array, Array]:
+    """An order of the triangles in which each node holds a run of them, and the nodes' spans."""
+    order = np.arange(len(centres))
+    levels, runs, count = [], np.array([[0, len(centres)]]), 0
     while len(runs):
         count += len(runs)
         splits = runs[:, 1] - runs[:, 0] > 1
@@ -107,10 +107,10 @@ def _halved(triangles: Array) -> tuple[Array, Array]:
         order[places] = order[places][np.lexsort((keys, owner))]
         middles = runs.sum(axis=1) // 2
         runs = np.column_stack([runs[:, 0], middles, middles, runs[:, 1]]).reshape(-1, 2)
-    return triangles[order], np.vstack(levels)
+    return order, np.vstack(levels)
 
 
-def _rough_hull(points: Array, hull_of: Any) -> Array:
+def _rough_hull(points: Array) -> Array:
     """The corners furthest out in a few directions, spread until they enclose the rest."""
     centre = points.mean(axis=0)
     whitened = np.linalg.svd(points - centre, full_matrices=False)[0]
@@ -118,7 +118,7 @@ def _rough_hull(points: Array, hull_of: Any) -> Array:
     if len(outer) < 5:
         return points
     centre = outer.mean(axis=0)
-    planes = hull_of(outer - centre).equations
+    planes = _hull_of(outer - centre).equations
     if planes[:, 3].max() > -1e-5:  # Flat.
         return points
     spread = ((points - centre) @ planes[:, :3].T / -planes[:, 3]).max()
