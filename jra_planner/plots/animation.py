@@ -83,8 +83,12 @@ class _Scene:
         tray = np.array([entry.pose.position for entry in problem.placeholders]).reshape(-1, 3)
         spots = [frame[:3, 3] for moment in moments for frame in moment.items.values()]
         self._floor = np.vstack([np.zeros(3), tray, *spots])[:, 2].min()
-        self._fit(np.vstack([tray, *spots, *(moment.skeleton for moment in moments)]))
-        self._draw_base(problem, tray, boxes_on_base(arm))
+        points = np.vstack([tray, *spots, *(moment.skeleton for moment in moments)])
+        fixed, reach = boxes_on_base(arm), np.linalg.norm(points, axis=1).max()
+        boxes = fixed + [box for stop in problem.stops for box in boxes_at(stop)]
+        near = [c for box in boxes for c in box.corners() if np.linalg.norm(c) < 1.5 * reach]
+        self._fit(np.vstack([points, *near]))  # A floor is cut off.
+        self._draw_base(problem, tray, fixed)
         total = timeline.times[-1]
         title = f"{problem.name or 'plan'}: {len(plan.steps)} items, {total:.1f} s of motion"
         self._figure.text(_BAR[0], 0.94, as_typed(title), size=12, weight="bold", color=INK)
@@ -106,9 +110,7 @@ class _Scene:
         flat = np.vstack([points, self._on_floor(points)]) @ _VIEW
         low, high = flat.min(axis=0), flat.max(axis=0)
         box = self._axes.bbox.size
-        scale = (0.8 if self._handling else 0.9) * (
-            box / np.maximum(high - low, 0.1)
-        ).min()  # Pixels to a metre.
+        scale = 0.92 * (box / np.maximum(high - low, 0.1)).min()  # Pixels to a metre.
         left, right = (low + high) / 2 - box / scale / 2, (low + high) / 2 + box / scale / 2
         self._axes.set(xlim=(left[0], right[0]), ylim=(left[1], right[1]))
 
