@@ -9,7 +9,7 @@ from job import STEP, TIME_LIMIT, Entry, run_job
 from ompl import base, geometric, util
 from splines import SplineTiming
 
-RANGE = 1.0  # Radians by which a tree grows.
+RANGE = 0.5  # Radians by which a tree grows. Longer steps gave slower motions.
 
 
 class Ompl(SplineTiming):

@@ -11,7 +11,7 @@ from roboplan import core
 from roboplan.rrt import RRT, RRTOptions
 from roboplan.toppra import PathParameterizerTOPPRA, SplineFittingMode, TOPPRAOptions
 
-RANGE = 1.0  # Radians by which a tree grows.
+RANGE = 0.5  # Radians by which a tree grows. Longer steps gave slower motions.
 
 
 class RoboPlan:
@@ -35,9 +35,14 @@ class RoboPlan:
             self.scene.removeGeometry(name)
         self.boxes, depth = [box["name"] for box in leg["boxes"]], self.job["depth"]
         for box in leg["boxes"]:
-            pose, shape = np.asfortranarray(box["pose"]), core.Box(*box["size"])
-            frame = "universe" if box["link"] == self.job["base"] else box["link"]
-            self.scene.addBoxGeometry(box["name"], frame, shape, pose, np.ones(4))
+            frame, pose = "universe", np.array(box["pose"])
+            if box["link"] != self.job["base"]:  # It takes a pose as relative to the joint.
+                frame, joints = self.job["joints"][-1], np.array(leg["ends"][0])
+                pose = self.scene.forwardKinematics(joints, box["link"], frame) @ pose
+            shape = core.Box(*box["size"])
+            self.scene.addBoxGeometry(
+                box["name"], frame, shape, np.asfortranarray(pose), np.ones(4)
+            )
         bodies = {link: depth[link] for link in self.job["solid_links"]}
         bodies |= {box["name"]: depth[box["link"]] for box in leg["boxes"]}
         rigid = [(a, b) for a, b in combinations(bodies, 2) if bodies[a] == bodies[b]]
