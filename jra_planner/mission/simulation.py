@@ -1,5 +1,6 @@
 """Drives a mission through a problem as a live robot would, learning each stop on arrival."""
 
+import logging
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +9,18 @@ from ..errors import SolverError
 from ..model.plan import Motion, Plan, Step
 from ..model.problem import Problem, check_problem, sightings_of
 from ..planning.cost_model import Visit, Waypoint
+from ..planning.cost_models import pick_model
 from ..planning.cost_models.function import CostFunction
 from ..planning.flow import status_of
 from ..planning.solve import solve, task_of
+from ..planning.warm_up import load_fully
 from ..solvers.contract import Budget
-from .mission import Mission
+from .driver import Driver
+from .events.stops import add_stop
 from .settings import Settings
+from .state import new_state
+
+_log = logging.getLogger("jra_planner")
 
 
 def simulate(
@@ -44,28 +51,25 @@ def simulate(
     """
     check_problem(problem)
     expected = problem.item_count if look_ahead else 0
-    mission = Mission(
-        problem.placeholders,
-        problem.start,
-        problem.goal,
-        expected_items=expected,
-        solver=solver,
-        time_limit=time_limit,
-        cost=cost,
-        arm=arm,
-    )
-    seconds, paths = 0.0, dict[bytes, Any]()
+    settings = Settings(solver, time_limit, pick_model(cost, arm))
+    if time_limit is not None:
+        load_fully(solver)
+    state = new_state(problem.placeholders, problem.start, problem.goal, "", expected)
+    driver, seconds, paths = Driver(state, settings, None), 0.0, dict[bytes, Any]()
+    driver.start()
     for stop in problem.stops:
-        done = {step.item for step in mission.placed + mission.plan.steps}
+        done = {step.item.id for step in driver.state.done + driver.state.current_steps()}
         items = [item for item in stop if item.id not in done]
-        seconds += mission.add_stop(items, obstacles=stop.obstacles).solve_time
-        paths |= mission._state.paths
+        for warning in driver.apply(add_stop, items, -1, False, stop.obstacles).warnings:
+            _log.warning("%s", warning)
+        seconds += driver.state.current_plan().solve_time
+        paths |= driver.state.paths
 
-    hindsight, plan = solve(problem, "auto", time_limit, cost, arm=arm), mission.plan
+    hindsight, plan = solve(problem, "auto", time_limit, cost, arm=arm), driver.state.current_plan()
     if hindsight.status == "infeasible":
         return hindsight
-    steps = mission.placed + plan.steps
-    total, motions = _drive(problem, steps, mission._driver.settings, paths)
+    steps = (*[step.to_step() for step in driver.state.done], *plan.steps)
+    total, motions = _drive(problem, steps, settings, paths)
     driven = replace(
         plan,
         name=problem.name,

@@ -14,7 +14,8 @@ from jra_planner import Mission, PlannerError
 
 FAILURES = {"pick_failed", "placeholder_blocked", "skipped"}
 ROBOTS = {
-    "everything": {"started", "placed", *FAILURES},
+    "everything": {"started", "picked", "placed", *FAILURES},
+    "picks": {"picked", "placed", *FAILURES},
     "placings": {"placed", *FAILURES},
     "starts": {"started", *FAILURES},
     "failures": FAILURES,
@@ -226,6 +227,7 @@ class Shift:
             return self.skip(step, thing)
         self.table.remove(thing)
         self.gripper = thing
+        self.report(step.item, "picked", step.placeholder)
         if self.chance(0.2):
             self.random.choice(self.events_in_flight())()
         while step.placeholder in self.obstructed:

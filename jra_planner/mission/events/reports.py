@@ -4,12 +4,12 @@ A report shows how far the executor has come. The steps before it may be done wi
 they stay pinned; only those after it are planned anew.
 """
 
-import math
 from dataclasses import replace
 from typing import Any
 
 from ...errors import ConflictError, InputError, UnknownIdError
 from ...model import fields
+from ...model.problem import Stop
 from ...planning.cost_model import Waypoint
 from ...planning.flow import Warn
 from ..settings import Settings
@@ -19,7 +19,6 @@ from .blocks import block_placeholder
 from .stops import reach
 from .tray_updates import drop_maybe_held, vacate_unusable
 
-AT_GRASP = 0.02  # Radians.
 OUTCOMES = ("started", "picked", "placed", "pick_failed", "skipped", "placeholder_blocked", "retry")
 
 
@@ -53,13 +52,15 @@ def report_step(
     if outcome == "retry":
         return state
     if outcome == "skipped":
-        return _skip(state, open_step)
+        return _skip(_put_back(state, item), open_step)
 
     if outcome == "placed" and placeholder in state.blocked and not state.reported_outcomes:
         return _place_late(state, open_step, placeholder)  # It may be the operator's word.
     state = drop_maybe_held(state, excluding=item)
     if open_step.stop > state.reached:  # The arm works there, so the base has arrived.
         state = _arrive(state, settings, warn, open_step.stop)
+    if state.in_hand and outcome != "started":
+        state = _with_only_started(state, item)
     if outcome == "pick_failed":
         state = _advance_past(state, item)
         if not state.fixed_steps():
@@ -70,31 +71,48 @@ def report_step(
 
 
 def _pick(state: State, settings: Settings, warn: Warn, item: str, placeholder: str) -> State:
-    """The item is in hand, which is a fact even if it has no placeholder to go to."""
-    if hand := state.in_hand:
-        if hand.item.id == item:
-            return state
-        raise ConflictError(f"item '{hand.item.id}' is still in hand. Report how its step ended.")
-    step = _step_of(state, item, placeholder)
+    """A start that is a fact: it stands even if the item has no placeholder to go to."""
+    hand, step = state.in_hand, _step_of(state, item, placeholder)
+    if hand and settings.motions and (hand.item.id == item or _is_done(state, item)):
+        return state
     if step is None or step.placeholder or placeholder:
         state = report_step(state, settings, warn, item, "started", placeholder)
     elif step.state is not StepState.STARTED:
-        state = _note_outcome(_advance_past(state, item), "started")
-        started = step.with_state(StepState.STARTED)
-        state = state.next_revision(open_steps=(*state.fixed_steps(), started))
+        state = _start_without_placeholder(state, settings, warn, step)
     step = next((step for step in state.open_steps if step.item.id == item), None)
-    if step is None:  # It is placed already, so this comes too late to be news.
+    if step is None or not settings.motions:  # With no step it is placed, and this is no news.
         return state
+    state = _with_only_started(state, item)
     target = Waypoint(step.item.pose, step.pick_joints)
-    pick = (
-        step.pick_joints
-        or (settings.model.reach(state.position, target, True) or state.position).joints
+    pick = step.pick_joints or (settings.model.reach(state.position, target, True) or state).joints
+    state = replace(state, arm_pose=step.item.pose, joints=pick)
+    return state.next_revision(_freshness(state, True), picked=replace(step, pick_joints=pick))
+
+
+def _is_done(state: State, item: str) -> bool:
+    return any(step.item.id == item for step in state.done)
+
+
+def _start_without_placeholder(
+    state: State, settings: Settings, warn: Warn, step: MissionStep
+) -> State:
+    if step.stop > state.reached:
+        state = _arrive(state, settings, warn, step.stop)
+    state = _note_outcome(_advance_past(state, step.item.id), "started")
+    started = step.with_state(StepState.STARTED)
+    return state.next_revision(open_steps=(*state.fixed_steps(), started))
+
+
+def _with_only_started(state: State, item: str) -> State:
+    """The gripper has been at this item, so any other that was started has left it."""
+    others = [s for s in state.open_steps if s.state is StepState.STARTED and s.item.id != item]
+    presumed = [other.with_state(StepState.PRESUMED) for other in others if other.placeholder]
+    return replace(
+        state,
+        open_steps=tuple(other for other in state.open_steps if other not in others),
+        done=(*state.done, *presumed),
+        freshness=_freshness(state, in_turn=len(presumed) == len(others)),
     )
-    step = replace(step, pick_joints=pick)
-    if settings.motions:
-        is_measured_there = math.dist(state.joints, pick) < AT_GRASP
-        state = state if is_measured_there else replace(state, arm_pose=step.item.pose, joints=pick)
-    return state.next_revision(_freshness(state, in_turn=True), picked=step)
 
 
 def _on_done(state: State, step: MissionStep, outcome: str, placeholder: str) -> State:
@@ -191,6 +209,20 @@ def _arrive(state: State, settings: Settings, warn: Warn, index: int) -> State:
     ]
     in_turn = count == len(steps) + len(state.done)
     return replace(state, open_steps=tuple(steps), freshness=_freshness(state, in_turn))
+
+
+def _put_back(state: State, item: str) -> State:
+    """An item that leaves the hand lies where it did, even if a rescan has missed it meanwhile."""
+    hand = state.in_hand
+    if hand is None or hand.item.id != item:
+        return state
+    if not any(step.placeholder for step in state.open_steps if step.item.id == item):
+        state = replace(state, arm_pose=hand.item.pose, joints=hand.pick_joints)  # As was planned.
+    if hand.stop != state.reached:
+        return state
+    here = state.stops[0]
+    items = [seen for seen in here if seen.id != item]
+    return replace(state, stops=(Stop([*items, hand.item], here.obstacles), *state.stops[1:]))
 
 
 def _skip(state: State, step: MissionStep) -> State:

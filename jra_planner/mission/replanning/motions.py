@@ -8,8 +8,8 @@ from ...model.plan import Motion
 from ...planning.cost_model import Task
 from ...planning.flow import choose_route
 from ...solvers.contract import Budget
-from ..state import Caveat, State, steps_to_publish
-from ..steps import MissionStep, StepState
+from ..state import Caveat, PlanFreshness, State, steps_to_publish
+from ..steps import Cause, LeftItem, MissionStep, StepState
 from ..surroundings import surroundings_of, visits_of
 from .routing import Routing
 
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def with_drivable_pins(state: State, model: "MotionTime", budget: Budget) -> State:
     """A pin whose motions fail gets other joints. If none serve, it is out of reach."""
-    retried = set()
+    retried, is_news = set(), state.freshness is PlanFreshness.OUTDATED
     while True:
         steps = steps_to_publish(state.open_steps)
         if not steps or (k := _travel(state, steps, model, budget).step) is None:
@@ -31,8 +31,12 @@ def with_drivable_pins(state: State, model: "MotionTime", budget: Budget) -> Sta
         retried.add(step.item.id)
         if other is None and step.state is StepState.STARTED:
             other = step.with_placeholder("")
-        elif other is None and state.may_be_done_unseen(step):
-            state = replace(state, doubtful=(*state.doubtful, step.placeholder))
+        elif other is None:
+            if state.may_be_done_unseen(step):
+                state = replace(state, doubtful=(*state.doubtful, step.placeholder))
+            if is_news and _may_be_in_hand(state, step, k):
+                state = replace(state, left=state.left_with([LeftItem(step, Cause.VANISHED)]))
+                other = step.with_placeholder("")
         kept = [other if each is step else each for each in state.open_steps]
         state = replace(state, open_steps=tuple(each for each in kept if each))
 
@@ -58,6 +62,13 @@ def with_motions(
         fault=travel.fault,
         caveat=Caveat.HALTED if travel.fault else routing.caveat,
     )
+
+
+def _may_be_in_hand(state: State, step: MissionStep, turn: int) -> bool:
+    """Whether the executor may have picked this pin's item without a word."""
+    if "started" in state.reported_outcomes or state.rescanned_at == state.revision:
+        return False
+    return step.stop == state.reached and (not turn or "placed" not in state.reported_outcomes)
 
 
 def _travel(

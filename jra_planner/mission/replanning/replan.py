@@ -12,7 +12,7 @@ from ..state import Caveat, PlanFreshness, State, steps_to_publish
 from ..steps import MissionStep, StepState
 from .motions import with_drivable_pins, with_motions
 from .pins import with_valid_pins
-from .routing import Routing, route_after, route_cost
+from .routing import NO_PLACEHOLDER, WAITS, Routing, route_after, route_cost
 
 if TYPE_CHECKING:
     from ...planning.cost_models.motion_time import MotionTime
@@ -111,29 +111,8 @@ def _plan_of(
     state: State, routing: Routing, cost: float, settings: Settings, budget: Budget
 ) -> Plan:
     bound = max(0.0, cost - routing.slack)
-    is_hedged = routing.caveat is Caveat.HEDGED
-    status: Status = "feasible" if is_hedged else status_of(routing.solver, cost, bound)
-    reason = "" if status == "optimal" else routing.caveat.value
-    shown, left = steps_to_publish(routing.steps), routing.left
-    if held := [step.item.id for step in routing.steps if not step.placeholder]:
-        status = "partial"
-        reason = f"no placeholder is left for '{held[0]}': put it back, and report it skipped"
-        if why := [e.reason for e in left if e.item == held[0] and "put it back" not in e.reason]:
-            reason = (
-                f"'{held[0]}' is {why[0]}. Put it back, and report it skipped"
-                if settings.motions
-                else reason
-            )
-        reason += f"; {Caveat.HALTED.value}: {routing.fault}" * bool(routing.fault)
-        waits = f"it waits until '{held[0]}' is out of the hand"
-        withheld = [step for step in routing.steps if step.placeholder and step not in shown]
-        left += tuple([LeftBehind(step.stop, step.item.id, waits) for step in withheld])
-    elif routing.fault:
-        status, reason = "partial", f"{Caveat.HALTED.value}: {routing.fault}"
-    elif cost == math.inf:
-        status, reason = "infeasible", UNREACHABLE
-    elif routing.left:
-        status, reason = "partial", "; ".join(filter(None, ["not every open item fits", reason]))
+    status, reason = _verdict(routing, cost, bound, settings)
+    shown = steps_to_publish(routing.steps)
     return Plan(
         name=state.mission_id,
         status=status,
@@ -142,13 +121,47 @@ def _plan_of(
         solve_time=budget.elapsed(),
         solver=routing.solver,
         steps=tuple([step.to_step() for step in shown]),
-        reason="; ".join(filter(None, [reason, settings.model.proviso * bool(routing.steps)])),
-        left_behind=state.left_behind() + left,
+        reason=_joined(reason, settings.model.proviso if routing.steps else ""),
+        left_behind=state.left_behind() + routing.left + _withheld(routing.steps, shown),
         revision=state.revision,
         backend=routing.backend,
         joint_names=settings.model.joint_names,
         motions=routing.motions,
     )
+
+
+def _verdict(routing: Routing, cost: float, bound: float, settings: Settings) -> tuple[Status, str]:
+    halt = routing.fault and f"{Caveat.HALTED.value}: {routing.fault}"
+    if held := next((step.item.id for step in routing.steps if not step.placeholder), ""):
+        reason = f"no placeholder is left for '{held}': put it back, and report it skipped"
+        why = next((entry.reason for entry in routing.left if entry.item == held), NO_PLACEHOLDER)
+        if settings.motions and why != NO_PLACEHOLDER:
+            reason = f"'{held}' is {why}: put it back, and report it skipped"
+        return "partial", _joined(reason, halt)
+    if halt:
+        return "partial", halt
+    if cost == math.inf:
+        return "infeasible", UNREACHABLE
+    is_hedged = routing.caveat is Caveat.HEDGED
+    status: Status = "feasible" if is_hedged else status_of(routing.solver, cost, bound)
+    reason = "" if status == "optimal" else routing.caveat.value
+    if routing.left:
+        return "partial", _joined("not every open item fits", reason)
+    return status, reason
+
+
+def _withheld(
+    steps: tuple[MissionStep, ...], shown: tuple[MissionStep, ...]
+) -> tuple[LeftBehind, ...]:
+    if len(shown) == len(steps):
+        return ()
+    held = next(step.item.id for step in steps if not step.placeholder)
+    waiting = [step for step in steps if step.placeholder and step not in shown]
+    return tuple(LeftBehind(step.stop, step.item.id, WAITS.format(held)) for step in waiting)
+
+
+def _joined(*reasons: str) -> str:
+    return "; ".join(filter(None, reasons))
 
 
 def _solve(state: State, settings: Settings, budget: Budget) -> Routing:

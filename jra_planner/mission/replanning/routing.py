@@ -17,6 +17,9 @@ from ..steps import MissionStep, StepState
 from ..surroundings import surroundings_of
 from .look_ahead import charges_for
 
+NO_PLACEHOLDER = "no placeholder is left for it: put it back, and report it skipped"
+WAITS = "it waits until '{}' is out of the hand"
+
 
 @dataclass(frozen=True, slots=True)
 class Routing:
@@ -110,9 +113,9 @@ def _left_behind(
             continue
         takers = {p.id for p in state.placeholders if p.takes(item.type, stop)}
         if item.id in held:
-            reason = "no placeholder is left for it: put it back, and report it skipped"
+            reason = NO_PLACEHOLDER
         elif item.id in placeable and held:
-            reason = f"it waits until '{held[0]}' is out of the hand"
+            reason = WAITS.format(held[0])
         elif item.id in placeable:
             reason = "the placeholders that can take it go to other items, or are out of reach"
         elif not takers:

@@ -49,6 +49,7 @@ class MotionTime(ArmTime):
         super().__init__(arm)
         self._handling = handling
         KERNELS.finish()  # Plain Python would take longer over one plan than the compiler does.
+        self._cell = Cell(arm, handling, Surroundings({}, ()))
         self._tray: dict[tuple[Placeholder, int], Grasps] = {}
 
     def check_tray(self, placeholders: Sequence[Placeholder]) -> None:
@@ -61,11 +62,11 @@ class MotionTime(ArmTime):
             )
 
     def warnings_about(self, stop: Stop, started: Sequence[tuple[Item, Joints]]) -> list[str]:
-        cell = Cell(self.arm, self._handling, Surroundings({0: stop}, ()))
+        cell = self._cell.within(Surroundings({0: stop}, ()))
         return super().warnings_about(stop, started) + warn_of_missing_supports(cell, [0])
 
     def price(self, task: Task, budget: Budget) -> Pricing:
-        cell = Cell(self.arm, self._handling, task.surroundings())
+        cell = self._cell.within(task.surroundings())
         if cell.surroundings.ends_at_home:
             self._check_problem(cell, sorted({stop for stop, _ in task.sightings}))
         at_tray = self._grasps(task.placeholders, len(cell.surroundings.tray))
@@ -73,13 +74,13 @@ class MotionTime(ArmTime):
 
     def fault_at(self, joints: Joints, surroundings: Surroundings) -> str:
         """What keeps the arm from leaving these joints. Empty if nothing does."""
-        lines = Tour(Cell(self.arm, self._handling, surroundings), joints, Budget()).start_line()
+        lines = Tour(self._cell.within(surroundings), joints, Budget()).start_line()
         return lines if isinstance(lines, str) else ""
 
     def travel(
         self, start: Joints, visits: Sequence[Visit], surroundings: Surroundings, budget: Budget
     ) -> Travel:
-        tour = Tour(Cell(self.arm, self._handling, surroundings), start, budget)
+        tour = Tour(self._cell.within(surroundings), start, budget)
         if isinstance(fault := tour.start_line(), str):
             return Travel((), {}, f"where the arm is, {fault}")
         motions = tuple(tour.run(visits).motions())
@@ -121,7 +122,7 @@ class MotionTime(ArmTime):
         most = postures_each(size)
         known = {each: self._tray.get((each, most)) for each in placeholders}
         if missing := [each for each, grasps in known.items() if grasps is None]:
-            cell = Cell(self.arm, self._handling, Surroundings({}, ()))
+            cell = self._cell.within(Surroundings({}, ()))
             if len(self._tray) > REMEMBERED:
                 self._tray.clear()
             for each, own in zip(

@@ -1,5 +1,6 @@
 """The boxes around the arm as items go from the tables to the tray, and the lines among them."""
 
+from copy import copy
 from functools import lru_cache
 
 import numpy as np
@@ -8,14 +9,17 @@ from ...arm.arm import Arm
 from ...arm.chain import Array
 from ...arm.handling import Handling
 from ...arm.postures.postures import matrices_of
+from ...model.obstacle import Obstacle
 from ...model.plan import Joints
 from ...model.pose import Pose
-from ...model.problem import Item, Placeholder
+from ...model.problem import Item, Placeholder, Stop
 from ...motion.lines import Lines, straight_lines
 from ...motion.planner import MotionPlanner, Path
 from ...motion.scene import Box, box_rows, item_box, obstacle_box
 from ...motion.sweeps import ITEM
 from ..cost_model import Load, Surroundings
+
+REMEMBERED = 1_024  # Tips, lines and boxes of each kind.
 
 
 def item_label(item: Item) -> str:
@@ -31,19 +35,36 @@ def frame_of(pose: Pose) -> Array:
     return np.asarray(matrices_of([pose])[0])
 
 
+def _obstacle_box(obstacle: Obstacle) -> Box:
+    return obstacle_box(obstacle.id, frame_of(obstacle.pose), obstacle.size)
+
+
 class Cell:
     """It serves one thread."""
 
     def __init__(self, arm: Arm, handling: Handling, surroundings: Surroundings) -> None:
-        self.postures, self.handling, self.surroundings = arm.postures, handling, surroundings
-        self.planner = MotionPlanner(handling.robot, handling.padding)
+        self.postures, self.handling = arm.postures, handling
         self.fixed = [obstacle_box(name, *box) for name, box in handling.obstacles.items()]
         self._mount = np.vstack([handling.robot.linkage.tip, [0, 0, 0, 1]])
-        self._stops: dict[int, list[Box]] = {}
-        self._lines: dict[tuple[bytes, bytes], Lines | None] = {}
-        self._tips: dict[Joints, Array] = {}
+        # These depend on the arm alone, and a mission asks for the same again at every call.
+        remembered = lru_cache(REMEMBERED)
+        self.tip, self._line = remembered(self._tip), remembered(self._trace_one)
+        self.held_box, self.load_box = remembered(self._held_box), remembered(self._load_box)
+        self._item_box, self._obstacle_box = remembered(self._box_of), remembered(_obstacle_box)
+        self._enter(surroundings)
+
+    def within(self, surroundings: Surroundings) -> "Cell":
+        """One for other surroundings or another thread, which shares what this one remembers."""
+        cell = copy(self)
+        cell._enter(surroundings)
+        return cell
+
+    def _enter(self, surroundings: Surroundings) -> None:
+        self.surroundings = surroundings
+        self.planner = MotionPlanner(self.handling.robot, self.handling.padding)
         self.hints: dict[object, Path] = {}  # The last path between two lines, in whatever scene.
         self.load = [self.load_box(load) for load in surroundings.load]
+        self._stops: dict[int, list[Box]] = {}
 
     def item_frame(self, item: Item) -> Array:
         return frame_of(self.postures.item_pose(item.pose))
@@ -51,35 +72,27 @@ class Cell:
     def boxes_at(self, stop: int) -> list[Box]:
         """All but those in the tray, before any item is picked."""
         if stop not in self._stops:
-            here = self.surroundings.stops.get(stop)
-            self._stops[stop] = [
-                *self.fixed,
-                *(
-                    obstacle_box(o.id, frame_of(o.pose), o.size)
-                    for o in (here.obstacles if here is not None else ())
-                ),
-                *(
-                    item_box(item_label(i), self.item_frame(i), self.handling.size_of(i))
-                    for i in here or ()
-                ),
-            ]
+            here = self.surroundings.stops.get(stop, Stop())
+            obstacles, items = map(self._obstacle_box, here.obstacles), map(self._item_box, here)
+            self._stops[stop] = [*self.fixed, *obstacles, *items]
         return self._stops[stop]
 
-    def tip(self, joints: Joints) -> Array:
-        if joints not in self._tips:
-            self._tips[joints] = self.postures.chain.frames(np.array([joints]))[-1, 0]
-        return self._tips[joints]
+    def _box_of(self, item: Item) -> Box:
+        return item_box(item_label(item), self.item_frame(item), self.handling.size_of(item))
+
+    def _tip(self, joints: Joints) -> Array:
+        return np.asarray(self.postures.chain.frames(np.array([joints]))[-1, 0])
 
     def held_rows(self, postures: Array, frame: Array, size: tuple[float, ...]) -> Array:
         """An item at this frame, as the gripper holds it at each of these postures."""
         tips = self.postures.chain.frames(postures)[-1]
         return box_rows(self._mount @ np.linalg.inv(tips) @ frame, size, ITEM)
 
-    def held_box(self, item: Item, pick: Joints) -> Box:
+    def _held_box(self, item: Item, pick: Joints) -> Box:
         pose = self._mount @ np.linalg.solve(self.tip(pick), self.item_frame(item))
         return item_box(item_label(item), pose, self.handling.size_of(item))
 
-    def load_box(self, load: Load) -> Box:
+    def _load_box(self, load: Load) -> Box:
         """Where it is not known how an item lies, the box is one that holds it however it does."""
         placeholder, item, pick, place = load
         pose, count = frame_of(placeholder.pose), len(self.postures.home)
@@ -108,11 +121,11 @@ class Cell:
         return empty, loaded, np.flatnonzero(can_reach & can_lift)
 
     def line(self, joints: Array, shift: Array) -> Lines | None:
-        key = joints.tobytes(), shift.tobytes()
-        if key not in self._lines:
-            lines, is_good = self._trace(joints[None], shift)
-            self._lines[key] = lines if is_good[0] else None
-        return self._lines[key]
+        return self._line(joints.tobytes(), shift.tobytes())
+
+    def _trace_one(self, joints: bytes, shift: bytes) -> Lines | None:
+        lines, is_good = self._trace(np.frombuffer(joints)[None], np.frombuffer(shift))
+        return lines if is_good[0] else None
 
     def _trace(self, postures: Array, shift: Array) -> tuple[Lines, Array]:
         return straight_lines(self.planner.linkage, postures, np.tile(shift, (len(postures), 1)))

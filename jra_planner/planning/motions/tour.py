@@ -21,6 +21,7 @@ from .cell import Cell, frame_of, item_label, load_label
 ON_LINE = 0.008  # Metres that a measured tip may be off a line, and still count as on it.
 AT_REST = 0.01  # Radians that measured joints may be off a posture, and still count as at it.
 AT_END = 0.002  # Metres, likewise, from the end of a line.
+AT_FOOT = 0.002  # The share of a line within which all of it remains, so its motion stays the same.
 ROUGH_ROUNDS, FINE_ROUNDS = 50, 250  # Of shortening a path: during the search, and at its end.
 NO_LINE = "the joints cannot follow the straight line"
 
@@ -64,16 +65,8 @@ class Tour:
         surroundings = self._cell.surroundings
         hand, reached = surroundings.in_hand, surroundings.reached
         if hand and not (visits and visits[0].item.id == hand[0].id):
-            item, pick = hand
-            self._move(
-                "put_back",
-                reached,
-                -1,
-                item,
-                pick,
-                self._cell.item_frame(item),
-                self._cell.held_box(*hand),
-            )
+            frame, held = self._cell.item_frame(hand[0]), self._cell.held_box(*hand)
+            self._move("put_back", reached, -1, *hand, frame, held)
             return self
         if reached >= 0 and not (visits and visits[0].stop == reached) and not self.is_parked():
             self._park(reached, -1, is_last=False)
@@ -103,14 +96,30 @@ class Tour:
 
     def scene_at(self, stop: int, held: Box | None = None) -> Scene:
         boxes = [box for box in self._cell.boxes_at(stop) if box.label not in self._gone]
-        return Scene([*boxes, *self._load], held)
+        load = self._load if self.legs or held is None else self._load_under(stop, held)
+        return Scene([*boxes, *load], held)
 
     def start_line(self) -> Lines | str:
         """The one on which the arm leaves where it is, or why there is none."""
         hand = self._cell.surroundings.in_hand
-        return self._leaving(self._cell.surroundings.reached, hand and self._cell.held_box(*hand))[
-            0
-        ]
+        held = hand and self._cell.held_box(*hand)
+        return self._leaving(self._cell.surroundings.reached, held)[0]
+
+    def _load_under(self, stop: int, held: Box) -> list[Box]:
+        """Whatever blocks a placeholder that the arm has entered lies below the item in hand."""
+        cell = self._cell
+        unknown = [load_label(e.placeholder) for e in cell.surroundings.load if e.item is None]
+        if not unknown:
+            return self._load
+        rest, label, _ = self._line_under_tip(stop, True)
+        risen = np.linalg.norm(cell.handling.lift) - np.linalg.norm(rest)
+
+        def sunk(box: Box) -> Box:
+            row = box.row.copy()
+            row[3:12:4] -= row[2:12:4] * max(0.0, row[14] + held.row[14] + ON_LINE - risen)
+            return Box(box.label, row)
+
+        return [sunk(box) if box.label == label and label in unknown else box for box in self._load]
 
     def _leaving(self, stop: int, held: Box | None = None) -> tuple[Lines | str, str]:
         """The line on which the arm leaves where it is, and the item that it may touch on that."""
@@ -211,7 +220,8 @@ class Tour:
     ) -> Path | Fault:
         """A final path depends on its leg and scene alone, so a restart makes the same again.
 
-        Only if that search fails, or has no time, does it start from a path of an earlier scene.
+        Only if that search fails does it start from a path of an earlier scene. So does `solve`
+        when it has no time, since nothing is ever made again there.
         """
         cell, is_hurried = self._cell, self._budget.spent()
         ends = (
@@ -236,6 +246,7 @@ class Tour:
         if key in cell.surroundings.paths:
             result = cell.surroundings.paths[key]
         else:
+            is_hurried &= cell.surroundings.ends_at_home
             hint, rounds = cell.hints.get(ends), 0 if is_hurried else FINE_ROUNDS
             result = cell.planner.plan(
                 scene, leaving, arriving, targets, hint if is_hurried else None, rounds
@@ -263,7 +274,8 @@ class Tour:
             return np.zeros(3), "", False
         k, count = on[shares[on].argmin()], len(surroundings.tray)
         label = load_label(surroundings.tray[k]) if k < count else item_label(items[k - count])
-        return shifts[k] * max(0.0, 1 - shares[k]), label, bool(k < count)
+        rest = 1.0 if abs(shares[k]) < AT_FOOT else max(0.0, 1 - shares[k])
+        return cell.shift(frames[k], is_loaded) * rest, label, bool(k < count)
 
     def _is_at(self, posture: Array) -> bool:
         return bool(np.abs(self._canonical(posture - self._joints)).max() <= AT_REST)
