@@ -11,7 +11,9 @@
   <buildtool_depend>rosidl_default_generators</buildtool_depend>
 
   <depend>geometry_msgs</depend>
+  <depend>sensor_msgs</depend>
   <depend>std_msgs</depend>
+  <depend>trajectory_msgs</depend>
 
   <!-- Each key resolves on every platform of Humble to Lyrical. docs/install.md has the rest. -->
   <exec_depend>ament_index_python</exec_depend>

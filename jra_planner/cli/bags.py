@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..config.files import full_name
-from ..formats.bags.bags import TOPIC, read_stops, write_bag
+from ..formats.bags.bags import TOPIC, read_bag, write_bag
 from ..model import fields
 from ..ros.bootstrap.interfaces import ensure
 from .options import add_command, add_file, parse_not_negative, print_note, read_input
@@ -43,10 +43,10 @@ def write(options: argparse.Namespace) -> int:
 
 
 def play(options: argparse.Namespace) -> int:
-    stops = fields.at(str(options.bag), read_stops, options.bag, print_note)
+    bag = fields.at(str(options.bag), read_bag, options.bag, print_note)
     ensure()
     from ..ros.client.replay import replay
 
-    replay(stops, options.node, options.rate, options.timeout)
-    print_note(f"Played {len(stops)} stops.")
+    replay(bag, options.node, options.rate, options.timeout)
+    print_note(f"Played {len(bag.stops)} stops.")
     return 0

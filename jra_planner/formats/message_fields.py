@@ -1,10 +1,12 @@
 """Reads the core's values out of messages: rclpy's, or those that rosbags decodes from a bag."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..errors import FrameError, InputError
 from ..model import fields, limits
+from ..model.obstacle import Obstacle
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, read_placeholders
 from ..model.tray import Tray
@@ -35,6 +37,19 @@ def item_from(message: Any) -> Item:
 def items_from(messages: Sequence[Any]) -> tuple[Item, ...]:
     limits.check_count(len(messages), limits.ITEMS, "items")
     return fields.at("items", fields.each, messages, item_from)
+
+
+def obstacle_from(message: Any) -> Obstacle:
+    size = message.size
+    return Obstacle(message.id, pose_from(message.pose), (size.x, size.y, size.z))
+
+
+def obstacles_from(messages: Sequence[Any], prefix: str = "box") -> tuple[Obstacle, ...]:
+    """A box without an id gets `prefix` and its number."""
+    way_out = ". Merge some, or leave out those beyond reach."
+    limits.check_count(len(messages), limits.OBSTACLES, "obstacles", way_out)
+    boxes = fields.at("obstacles", fields.each, messages, obstacle_from)
+    return tuple(box if box.id else replace(box, id=f"{prefix}{k}") for k, box in enumerate(boxes))
 
 
 def placeholders_from(messages: Sequence[Any]) -> tuple[Placeholder, ...]:

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from ..errors import UnknownIdError
 from ..model import fields
+from ..model.obstacle import Obstacle
 from ..model.plan import Joints, LeftBehind, Plan
 from ..model.pose import Pose
 from ..model.problem import Placeholder, Sighting, Stop, read_placeholders
@@ -64,6 +65,9 @@ class State:
     stops: tuple[Stop, ...] = ()  # The open ones, from `first_open` on.
     serials: tuple[int, ...] = ()  # For each open stop, the next number for a generated id.
     closed: tuple[str, ...] = ()  # Fingerprints of the latest closed stops.
+    # Those that hold at every stop, as given in their frame. Each stop has its own copy.
+    standing_obstacles: tuple[Obstacle, ...] = ()
+    standing_frame: str = ""
 
     # Open steps, in the order in which the arm meets them. None leads to an unusable placeholder.
     open_steps: tuple[MissionStep, ...] = ()

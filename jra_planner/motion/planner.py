@@ -13,12 +13,13 @@ from .lines import PARTS, Lines, concatenated, empty_lines, joint_line, write_li
 from .ramps import write_ramp
 from .rrt import FOUND, grow_trees
 from .scene import Scene
-from .screening import FREE, TOUCHES, screen_lines
-from .sweeps import BOX, CONTACT, HIT_OTHER, is_free, new_world, set_boxes, set_held
+from .screening import ENDS_TOO_NEAR, FREE, TOUCHES, screen_lines
+from .sweeps import BOX, CONTACT, HIT_ONE, HIT_OTHER, is_free, new_world, set_boxes, set_held
 from .ways import MOST_STATES, Leg, Way, find_way, fit_way, shorten_way
 
 SAMPLES = 1_500  # After which RRT-Connect gives up.
 ESCAPES = (0.01, 0.03, 0.08, 0.2)  # Seconds at the speed limits, of a move out of the padding.
+SURE_PADDING = 0.9  # The share of it that a second check asks for.
 LEAVING, ARRIVING = 0, 1
 
 
@@ -136,6 +137,20 @@ class MotionPlanner:
                     return labels[:-1]
                 scene = scene.without(labels)
         return labels
+
+    def fault_on(
+        self, scene: Scene, points: Array, targets: Container[str], is_on_line: bool
+    ) -> str:
+        """What these cubics come too near. Empty if they are free."""
+        boxes = self._fit(scene, targets)
+        set_boxes(self._world, boxes)
+        set_held(self._world, self._held(scene))
+        # A way was proven with little to spare, and a part of it is cut into other ticks.
+        padding = CONTACT / 2 if is_on_line else SURE_PADDING * self._padding
+        if is_free(self._world, points, padding, is_on_line):
+            return ""
+        bodies = self._world.status[[HIT_ONE, HIT_OTHER]]
+        return self._describe(scene, TOUCHES if is_on_line else ENDS_TOO_NEAR, *bodies)
 
     def _both(self, leaving: Lines, arriving: Lines) -> Lines:
         """Each continuous joint goes the short way round."""

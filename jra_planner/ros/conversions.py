@@ -12,6 +12,7 @@ from jra_planner import msg
 from ..mission.state import State
 from ..mission.steps import MissionStep, StepState
 from ..model import limits
+from ..model.obstacle import Obstacle
 from ..model.plan import Plan, Status
 from ..model.pose import Pose
 from ..model.problem import Item, Placeholder, Problem
@@ -31,6 +32,12 @@ def _fill(message: Any, pose: Pose) -> None:
 
 def item_to_msg(item: Item) -> Any:
     return msg.Item(id=item.id, type=item.type, pose=pose_to_msg(item.pose))
+
+
+def obstacle_to_msg(box: Obstacle) -> Any:
+    message = msg.Obstacle(id=box.id, pose=pose_to_msg(box.pose))
+    message.size.x, message.size.y, message.size.z = box.size
+    return message
 
 
 def placeholder_to_msg(entry: Placeholder) -> Any:

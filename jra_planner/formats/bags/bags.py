@@ -5,7 +5,7 @@ import importlib
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,16 +14,27 @@ from ..._runtime.share import share_folder
 from ...errors import InputError
 from ...model import fields
 from ...model.pose import Pose
-from ...model.problem import Problem
+from ...model.problem import Problem, Stop
 from .files import Warn, storage_files
 from .storage import Recorded, Storage
 
 STOP = "jra_planner/msg/Stop"
+STOP_OBSTACLES = "jra_planner/msg/StopObstacles"
 TOPIC = "/jra_planner/stops"
 SPACING = 50_000_000  # Nanoseconds between stops.
+LEAD = 10_000_000  # Nanoseconds by which a stop's obstacles come before it.
 _EPOCH = 1_000_000_000  # A zero stamp would mean "no time".
 # Version 8 writes QoS as text, which Humble needs; Jazzy and later read it too.
 _BAG_VERSION = 8
+
+
+class Recording(NamedTuple):
+    stops: list[Recorded]
+    obstacles: list[Recorded]
+
+
+def obstacles_topic(stops_topic: str) -> str:
+    return f"{stops_topic.rpartition('/')[0]}/obstacles"
 
 
 def _rosbags(module: str) -> Any:
@@ -66,9 +77,15 @@ def write_bag(path: Path, problems: Sequence[Problem], live: bool, topic: str = 
     try:
         with rosbag2.Writer(path, version=_BAG_VERSION) as writer:
             connection = writer.add_connection(topic, STOP, typestore=store)
+            if any(stop.obstacles for problem in problems for stop in problem.stops):
+                beside = obstacles_topic(topic)
+                for_boxes = writer.add_connection(beside, STOP_OBSTACLES, typestore=store)
             for number, problem in enumerate(problems, 1):
-                for index in range(max(1, len(problem.stops))):
+                for index, here in enumerate(problem.stops or [Stop()]):
                     stop = _stop(problem, problem.name or f"problem-{number}", index, live, time)
+                    if here.obstacles:
+                        data = store.serialize_cdr(_obstacles(stop, here), STOP_OBSTACLES)
+                        writer.write(for_boxes, time - LEAD, data)
                     writer.write(connection, time, store.serialize_cdr(stop, STOP))
                     time, count = time + SPACING, count + 1
     except (rosbag2.WriterError, OSError) as error:
@@ -77,7 +94,11 @@ def write_bag(path: Path, problems: Sequence[Problem], live: bool, topic: str = 
 
 
 def read_stops(path: Path, warn: Warn = warnings.warn) -> list[Recorded]:
-    """Every Stop message of a bag, in order. `path` is its folder, or a file in it."""
+    return read_bag(path, warn).stops
+
+
+def read_bag(path: Path, warn: Warn = warnings.warn) -> Recording:
+    """Its Stop and StopObstacles messages, in order. `path` is its folder, or a file in it."""
     files = storage_files(path, warn)  # First, since installing rosbags would not mend a path.
     storage = Storage(STOP, _rosbags("rosbag2"), warn)
     for file in files:
@@ -85,7 +106,10 @@ def read_stops(path: Path, warn: Warn = warnings.warn) -> list[Recorded]:
     if STOP not in storage.topics.values():
         found = fields.listed([f"{topic} ({kind})" for topic, kind in storage.topics.items()])
         raise InputError(f"the bag has no {STOP} messages. It has: {found or 'nothing'}")
-    return storage.messages
+    obstacles = Storage(STOP_OBSTACLES, _rosbags("rosbag2"), lambda _: None)  # Warned of above.
+    for file in files if STOP_OBSTACLES in storage.topics.values() else ():
+        obstacles.add(file)
+    return Recording(storage.messages, obstacles.messages)
 
 
 def _make(kind: str, *values: Any, **named: Any) -> Any:
@@ -105,6 +129,15 @@ def _setup(problem: Problem, live: bool) -> Any:
         tray.append(_make("jra_planner/Placeholder", p.id, _pose(p.pose), *rules))
     ends = _pose(problem.start), _pose(problem.goal)
     return _make("jra_planner/Setup", tray, *ends, problem.item_count if live else 0)
+
+
+def _obstacles(message: Any, stop: Stop) -> Any:
+    boxes = [
+        _make("jra_planner/Obstacle", b.id, _pose(b.pose), _make("geometry_msgs/Vector3", *b.size))
+        for b in stop.obstacles
+    ]
+    address = message.header, message.mission_id, message.index
+    return _make("jra_planner/StopObstacles", *address, boxes)
 
 
 def _stop(problem: Problem, mission_id: str, index: int, live: bool, time: int) -> Any:

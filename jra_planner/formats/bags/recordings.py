@@ -1,5 +1,7 @@
 """Turns recorded stops into problems: one for each mission, with all its stops known."""
 
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,11 +10,12 @@ from typing import Any
 from ...errors import InputError
 from ...model import fields, limits
 from ...model.numbering import stop_index
-from ...model.problem import Item, Problem
+from ...model.obstacle import Obstacle
+from ...model.problem import Item, Problem, Stop
 from ...model.tray import Tray
 from ..context import Context
-from ..message_fields import check_frame_id, items_from, stamp_of, tray_from
-from .bags import STOP, read_stops, typestore
+from ..message_fields import check_frame_id, items_from, obstacles_from, stamp_of, tray_from
+from .bags import STOP, STOP_OBSTACLES, obstacles_topic, read_bag, typestore
 
 
 @dataclass
@@ -20,6 +23,7 @@ class _Mission:
     name: str
     tray: Tray | None
     stops: dict[int, tuple[Item, ...]] = field(default_factory=dict)
+    obstacles: dict[int, tuple[Obstacle, ...]] = field(default_factory=dict)
     reached: int = -1
     known: int = 0  # One past the last stop.
     rescans: int = 0
@@ -49,21 +53,31 @@ class _Mission:
                 f"Stops were sent again with other items ({self.rescans} in all). "
                 "Only the last version of each is read."
             )
-        stops = [self.stops.get(k, ()) for k in range(self.known)]
+        stops = [Stop(self.stops.get(k, ()), self.obstacles.get(k, ())) for k in range(self.known)]
         if (tray := self.tray) is None:
             return context.on_tray(stops, self.name)
         return context.counted(Problem(tray.start, tray.placeholders, stops, tray.goal, self.name))
 
 
 def read_recording(path: Path, context: Context) -> list[Problem]:
-    messages = [(stop.topic, stop.data) for stop in read_stops(path, context.warn)]
-    return read_missions(messages, _decoded, context)
+    bag = read_bag(path, context.warn)
+    times = [stop.time for stop in bag.stops]
+    obstacles = [(each.topic, bisect_left(times, each.time), each.data) for each in bag.obstacles]
+    return read_missions([(s.topic, s.data) for s in bag.stops], _decoded, context, obstacles)
 
 
 def read_missions(
-    messages: Sequence[tuple[str, Any]], decode: Callable[[Any], Any], context: Context
+    messages: Sequence[tuple[str, Any]],
+    decode: Callable[[Any], Any],
+    context: Context,
+    obstacles: Sequence[tuple[str, int, bytes]] = (),
 ) -> list[Problem]:
-    """Each message is a topic, and what `decode` turns into a Stop."""
+    """Each message is a topic, and what `decode` turns into a Stop.
+
+    Each of `obstacles` is a topic, the number of messages before it, and a StopObstacles.
+    """
+    # By the obstacles' topic and mission id: each stop's place in `messages`, and its mission.
+    owners: dict[tuple[str, str], list[tuple[int, _Mission]]] = defaultdict(list)
     missions: list[_Mission] = []
     current: dict[str, _Mission] = {}  # By topic, since a bag may hold several robots.
     frame = context.frame
@@ -79,15 +93,34 @@ def read_missions(
                 missions.append(current[topic])
                 limits.check_count(len(missions), limits.PROBLEMS, "problems so far")
             current[topic].add(stop, context)
+        for name in {"", current[topic].name} if obstacles else ():
+            owners[obstacles_topic(topic), name].append((number - 1, current[topic]))
+    for number, (topic, place, data) in enumerate(obstacles, 1):
+        with fields.prefixed(f"obstacles message {number}: "):
+            message = _decoded(data, STOP_OBSTACLES)
+            check_frame_id(message.header.frame_id, frame or message.header.frame_id)
+            mission = _nearest(owners[topic, message.mission_id], place)
+            if mission and 0 <= message.index < mission.known:
+                mission.obstacles[message.index] = obstacles_from(message.obstacles)
+            else:
+                context.warn(
+                    f"Obstacles message {number} is for no recorded stop, and is left out."
+                )
     problems = [mission.problem(context) for mission in missions]
     if missions and all(mission.tray for mission in missions):
         context.note_own_tray()
     return problems
 
 
-def _decoded(data: bytes) -> Any:
+def _nearest(owners: list[tuple[int, _Mission]], place: int) -> _Mission | None:
+    """That of the next stop with this mission id, or else of the last. An id may come again."""
+    k = bisect_left(owners, place, key=lambda owner: owner[0])
+    return owners[min(k, len(owners) - 1)][1] if owners else None
+
+
+def _decoded(data: bytes, kind: str = STOP) -> Any:
     limits.check_count(len(data), limits.MESSAGE_BYTES, "bytes")
     try:
-        return typestore().deserialize_cdr(data, STOP)
+        return typestore().deserialize_cdr(data, kind)
     except Exception as error:  # rosbags passes on whatever its generated decoder raises.
         raise InputError(f"it is damaged ({type(error).__name__})") from None

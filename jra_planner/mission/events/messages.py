@@ -5,11 +5,13 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ...errors import ConflictError
+from ...model.numbering import stop_index
 from ...model.obstacle import Obstacle
 from ...model.problem import Item
 from ...planning.flow import Warn
 from ..settings import Settings
 from ..state import State
+from .obstacles import obstacles_for
 from .stops import add_stop
 
 RECENT = 64  # Messages and finished missions that are remembered.
@@ -24,11 +26,15 @@ class StopMessage:
     mission_id: str = ""
     setup: State | None = None  # The mission that it opens, if it says so outright.
     may_rewind: bool = False  # In simulated time, a bag that starts over repeats its stamps.
-    obstacles: tuple[Obstacle, ...] | None = None  # None keeps those that the stop has.
+    # Its own, and the standing ones as they lie at this stop. None keeps those that it has.
+    obstacles: tuple[Obstacle, ...] | None = None
+    standing: tuple[Obstacle, ...] | None = None
+    brings_obstacles: bool = False  # Its own came in this very message, so a resend has the same.
 
     def digest(self) -> str:
         items = [(i.id, i.type, i.pose.position, i.pose.orientation) for i in self.items]
         content = ascii((self.stamp, self.index, self.forecast, items))
+        content += ascii(self.obstacles) if self.brings_obstacles else ""
         return hashlib.sha256(content.encode()).hexdigest()[:12]
 
 
@@ -59,9 +65,10 @@ def receive_stop(
     elif message.stamp and digest in state.receipts:
         return state
 
-    after = add_stop(
-        state, settings, warn, message.items, message.index, message.forecast, message.obstacles
-    )
+    known = state.first_open + len(state.stops)
+    index = stop_index(message.index, message.forecast, state.reached, known)
+    obstacles = obstacles_for(state, index, message.obstacles, message.standing)
+    after = add_stop(state, settings, warn, message.items, index, message.forecast, obstacles)
     if after is state or not digest:
         return after
     receipts = (*state.receipts, digest)[-RECENT:] if message.stamp else state.receipts
@@ -77,4 +84,9 @@ def start_mission(state: State, _settings: Settings, warn: Warn, fresh: State) -
         )
     finished = dict(state.finished) | {state.mission_id: state.opening}
     finished.pop(fresh.mission_id, None)
-    return replace(fresh, finished=tuple(finished.items())[-RECENT:])
+    return replace(
+        fresh,
+        finished=tuple(finished.items())[-RECENT:],
+        standing_obstacles=state.standing_obstacles,
+        standing_frame=state.standing_frame,
+    )

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...errors import InputError
 from ...model import fields
+from ...model.obstacle import read_obstacles
 from ...model.plan import Joints, Plan
 from ...model.pose import Pose
 from ...model.problem import Item, Stop, read_items, read_placeholders
@@ -27,6 +28,8 @@ def state_to_dict(state: State) -> dict[str, Any]:
         "placeholders": [placeholder.to_dict() for placeholder in state.placeholders],
         "stops": [[item.to_dict() for item in stop] for stop in state.stops],
         "obstacles": [[box.to_dict() for box in stop.obstacles] for stop in state.stops],
+        "standing_obstacles": [box.to_dict() for box in state.standing_obstacles],
+        "standing_frame": state.standing_frame,
         "picked": state.in_hand and _step_to_dict(state.in_hand),
         "moves": [_step_to_dict(step) for step in state.open_steps],
         "done": [_step_to_dict(step) for step in state.done],
@@ -51,6 +54,8 @@ def state_from_dict(data: dict[str, Any]) -> State:
         placeholders=read_placeholders(data["placeholders"]),
         reached=fields.count(data["reached"] + 1) - 1,
         stops=tuple(Stop(*each) for each in stops),
+        standing_obstacles=read_obstacles(data.get("standing_obstacles", ())),
+        standing_frame=fields.string(data.get("standing_frame", "")),
         picked=_step_from_dict(picked) if picked else None,
         serials=fields.each(data["serials"], fields.count),
         open_steps=fields.each(data["moves"], _step_from_dict),

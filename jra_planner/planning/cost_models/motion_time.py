@@ -22,6 +22,7 @@ from ..motions.feedback import GAVE_UP
 from ..motions.grasps import Grasps
 from ..motions.options import postures_each, tray_grasps
 from ..motions.pricing import MotionPricing
+from ..motions.recheck import Recheck
 from ..motions.supports import warn_of_missing_supports
 from ..motions.tour import Tour
 from .arm_time import ArmTime
@@ -76,6 +77,21 @@ class MotionTime(ArmTime):
         """What keeps the arm from leaving these joints. Empty if nothing does."""
         lines = Tour(self._cell.within(surroundings), joints, Budget()).start_line()
         return lines if isinstance(lines, str) else ""
+
+    def fault_on(
+        self,
+        motion: Motion,
+        elapsed: float,
+        grasped: tuple[Item, Joints] | None,
+        surroundings: Surroundings,
+    ) -> str:
+        """What speaks against the rest of a motion. Empty if nothing does."""
+        return Recheck(Cell(self.arm, self._handling, surroundings), motion).fault(elapsed, grasped)
+
+    def is_parked(self, joints: Joints, surroundings: Surroundings) -> bool:
+        """Whether the base may drive on, with the arm at these joints."""
+        tour = Tour(Cell(self.arm, self._handling, surroundings), joints, Budget())
+        return tour.is_parked() and not isinstance(tour.start_line(), str)
 
     def travel(
         self, start: Joints, visits: Sequence[Visit], surroundings: Surroundings, budget: Budget

@@ -79,7 +79,7 @@ def _build_once(source: Path, prefix: Path) -> None:
             *(f"-DPython3_EXECUTABLE={sys.executable}", "-DPYTHON_INSTALL_DIR=python"),
             *("-DCMAKE_INSTALL_RPATH=" + str(prefix / "lib"), "-DCMAKE_C_FLAGS=-O1 -DNDEBUG"),
             *(["-GNinja"] if shutil.which("ninja", path=path) else []),
-            *(wheels.cmake_arguments(build) if wheels.in_use() else []),
+            *(["-DPYTHON_ONLY=ON", *wheels.cmake_arguments(build)] if wheels.in_use() else []),
         ]
         compile_all = ["cmake", "--build", "out", "--target", "install", "-j", str(os.cpu_count())]
         environment = {**os.environ, "PATH": path}

@@ -4,12 +4,13 @@ Every value is checked here, because rclpy may abort the process on a field of t
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 from builtin_interfaces.msg import Time as TimeMessage
 from geometry_msgs import msg as geometry
 from rclpy.time import Time
+from sensor_msgs.msg import JointState
 from std_msgs.msg import Header
 
 from jra_planner import msg
@@ -17,6 +18,7 @@ from jra_planner import msg
 from ...errors import FrameError, InputError
 from ...formats import message_fields
 from ...model import fields
+from ...model.obstacle import Obstacle
 from ...model.pose import Pose
 from ...model.problem import Item, Placeholder
 from .. import conversions
@@ -38,6 +40,9 @@ class PoseReader:
 
     def items(self, values: Any) -> list[msg.Item]:
         return self._each("items", values, self._item)
+
+    def obstacles(self, values: Any) -> list[msg.Obstacle]:
+        return read_list("obstacles", values, self._obstacle)
 
     def tray(self, placeholders: Any, start: Any, goal: Any) -> dict[str, Any]:
         """The fields that StartMission and Solve share."""
@@ -83,6 +88,11 @@ class PoseReader:
         self._has_unnamed = True
         return conversions.item_to_msg(Item.from_dict(value))
 
+    def _obstacle(self, value: Any) -> msg.Obstacle:
+        if isinstance(value, msg.Obstacle):
+            value = message_fields.obstacle_from(value)
+        return conversions.obstacle_to_msg(Obstacle.from_dict(value))
+
     def _placeholder(self, value: Any) -> msg.Placeholder:
         if isinstance(value, msg.Placeholder):
             pose = message_fields.pose_from(value.pose)
@@ -117,6 +127,19 @@ def stop_index(value: Any) -> int:
     if isinstance(value, Integral | float) and value == msg.Stop.NEXT:
         return int(value)
     return fields.at("index", fields.count, value)
+
+
+def joint_state(value: Any) -> JointState:
+    if isinstance(value, JointState):
+        return JointState(
+            name=read_list("name", value.name, fields.string), position=value.position
+        )
+    if not isinstance(value, Mapping) or not all(isinstance(v, Real) for v in value.values()):
+        raise InputError(
+            f"expected a JointState, or a number for each joint's name, got {fields.shown(value)}"
+        )
+    names = read_list("name", list(value), fields.string)
+    return JointState(name=names, position=list(map(float, value.values())))
 
 
 def _nanoseconds(stamp: Any) -> int:

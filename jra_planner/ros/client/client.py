@@ -28,6 +28,10 @@ _SERVICES = {
     "update_tray": srv.UpdateTray,
     "capture_stop": Trigger,
     "recapture_stop": Trigger,
+    "add_stop_with_obstacles": srv.AddStopWithObstacles,
+    "set_obstacles": srv.SetObstacles,
+    "get_motion": srv.GetMotion,
+    "check_motion": srv.CheckMotion,
     "solve": srv.Solve,
     "get_tray": srv.GetTray,
     "get_arm_plan": srv.GetArmPlan,
@@ -104,6 +108,7 @@ class PlannerClient:
         forecast: bool = False,
         frame: str = "",
         stamp: Any = None,
+        obstacles: Any = None,
     ) -> msg.Plan:
         """Add, correct or reach a stop. After a `RosError`, the same call again is a resend.
 
@@ -115,11 +120,16 @@ class PlannerClient:
             frame: That of the poses that name none. By default, the base frame.
             stamp: When the items were seen, as a header's stamp or an rclpy Time. Poses in
                 another frame are transformed at that time; with no stamp, at the latest.
+            obstacles: This stop's own, in the items' frame, and given as for `set_obstacles`.
+                None keeps those that it has.
         """
         self._begin()
         poses = arguments.PoseReader(frame, stamp)
         items, number = poses.items(items), arguments.stop_index(index)
-        base_frame = self._connect("add_stop")
+        name, boxes = "add_stop", {}
+        if obstacles is not None:
+            name, boxes = "add_stop_with_obstacles", {"obstacles": poses.obstacles(obstacles)}
+        base_frame = self._connect(name)
         header = poses.header(base_frame)
         self._warn(poses.doubts(base_frame))
         stop = msg.Stop(header=header, index=number, forecast=bool(forecast), items=items)
@@ -128,13 +138,55 @@ class PlannerClient:
         gets_stamp = not is_stamped and header.frame_id in ("", base_frame.lstrip("/"))
         if gets_stamp:
             self._stamps.stamp(stop)
-        request = srv.AddStop.Request(stop=stop)
+        request = _SERVICES[name].Request(stop=stop, **boxes)
         try:
-            return self._finished(self._send("add_stop", request, is_stamped or gets_stamp).plan)
+            return self._finished(self._send(name, request, is_stamped or gets_stamp).plan)
         except RosError:
             if gets_stamp:
                 self._stamps.note_unanswered(stop)
             raise
+
+    def set_obstacles(self, boxes: Any, frame: str = "", stamp: Any = None) -> msg.Plan:
+        """Replace the standing obstacles, which hold at the reached stop and at all later ones.
+
+        Args:
+            boxes: `Obstacle`s, their JSON form or Obstacle messages.
+            frame: Theirs; by default, the base frame. They are transformed anew at each stop.
+            stamp: The time of the transform for the reached stop. By default, the latest.
+
+        Raises:
+            ConflictError: If the node plans no motions.
+        """
+        self._begin()
+        poses = arguments.PoseReader(frame, stamp)
+        request = srv.SetObstacles.Request(obstacles=poses.obstacles(boxes))
+        request.header = poses.header(self._connect("set_obstacles"))
+        return self._finished(self._send("set_obstacles", request, resends=True).plan)
+
+    def get_motion(self, joint_state: Any = None) -> srv.GetMotion.Response:
+        """The next motion at the reached stop, and the one after it. Waits for the plan.
+
+        Args:
+            joint_state: Where the arm is: a JointState, or a mapping from names to positions.
+                By default, where the plan has it.
+
+        Raises:
+            ConflictError: If the node plans no motions.
+        """
+        self._begin()
+        request = srv.GetMotion.Request()
+        if joint_state is not None:
+            request.joint_state = fields.at("joint_state", arguments.joint_state, joint_state)
+        return self._ask("get_motion", request, resends=True)
+
+    def check_motion(self, motion: msg.Motion, elapsed: float = 0.0) -> srv.CheckMotion.Response:
+        """Whether a motion is still safe and useful, after `elapsed` seconds of it."""
+        self._begin()
+        if not isinstance(motion, msg.Motion):
+            raise InputError(f"motion: expected one from get_motion, got {fields.shown(motion)}")
+        seconds = float(fields.at("elapsed", fields.amount, elapsed))
+        request = srv.CheckMotion.Request(motion=motion, elapsed=seconds)
+        return self._ask("check_motion", request, resends=True)
 
     def capture_stop(self) -> msg.Plan:
         """Make the next stop from the node's latest detections."""

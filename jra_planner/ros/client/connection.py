@@ -101,10 +101,10 @@ class Connection:
             replies = _replies(client, calls)
         return replies
 
-    def stop_publisher(self, topic: str, timeout: float) -> Publisher:
+    def stop_publisher(self, topic: str, timeout: float, kind: type = msg.Stop) -> Publisher:
         """A publisher that the planner already listens to."""
         try:
-            publisher = self.node.create_publisher(msg.Stop, topic, qos.STOP_QUEUE)
+            publisher = self.node.create_publisher(kind, topic, qos.STOP_QUEUE)
         except rclpy.exceptions.InvalidTopicNameException as error:
             raise RosError(str(error)) from error
         self.wait(publisher.get_subscription_count, timeout, f"Nothing subscribed to {topic}")

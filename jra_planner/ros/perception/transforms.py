@@ -19,6 +19,7 @@ from std_msgs.msg import Header
 from ...errors import FrameError
 from ...formats.message_fields import stamp_of
 from ...model import fields
+from ...model.obstacle import Obstacle
 from ...model.pose import Pose
 from ...model.problem import Item, Placeholder
 from .rewinds import ClockRewinds
@@ -28,7 +29,7 @@ PERIOD = 0.02  # Seconds between reads.
 REMEMBERED = 256  # Transforms that are kept for resends.
 LEAD = 3.0  # Seconds by which a transform may be dated ahead, as a localiser does.
 
-Posed = TypeVar("Posed", Item, Placeholder)
+Posed = TypeVar("Posed", Item, Obstacle, Placeholder)
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,17 +12,23 @@ from jra_planner import msg
 
 from ...arm.arm import Arm
 from ...mission.state import State
+from ...model.obstacle import Obstacle
+from ...model.plan import Motion
 from ...model.pose import Pose
 from .. import qos
 from ..conversions import PlanWriter, pose_to_msg
 
+SAMPLES = 30  # Along the tip's path in one motion.
 _NO_ARM = "this node has no arm. Start it with arm.tip and arm.home set, or call get_plan."
 _SHARED_FIELDS = [name for name in msg.Plan.get_fields_and_field_types() if name != "steps"]
 
 
 def tip_pose(arm: Arm, joints: tuple[float, ...]) -> Pose:
     """Where these joint values put the tip, in the base frame."""
-    frame = arm.postures.chain.frames(np.array([joints]))[-1, 0]
+    return _pose_of(arm.postures.chain.frames(np.array([joints]))[-1, 0])
+
+
+def _pose_of(frame: Any) -> Pose:
     return Pose(frame[:3, 3].tolist(), Rotation.from_matrix(frame[:3, :3]).as_quat().tolist())
 
 
@@ -78,6 +84,17 @@ class ArmOutputs:
         joints = state.joints if len(state.joints) == len(arm.home) else arm.home
         return tip_pose(arm, joints), tip_pose(arm, arm.home)
 
+    def fixed_obstacles(self) -> list[Obstacle]:
+        boxes = self._arm.handling.obstacles if self._arm.handling else {}
+        return [Obstacle(name, _pose_of(frame), size) for name, (frame, size) in boxes.items()]
+
+    def tip_path(self, motion: Motion) -> list[Pose]:
+        from scipy.interpolate import CubicHermiteSpline  # Slow to import, and seldom needed.
+
+        curve = CubicHermiteSpline(motion.times, motion.positions, motion.velocities)
+        frames = self._arm.postures.chain.frames(curve(np.linspace(0, motion.times[-1], SAMPLES)))
+        return [Pose(position) for position in frames[-1, :, :3, 3].tolist()]
+
 
 class NoArmOutputs:
     def publish(self, state: State) -> None: ...
@@ -88,3 +105,9 @@ class NoArmOutputs:
 
     def route_ends(self, state: State) -> tuple[Pose, Pose]:
         return state.arm_pose, state.goal
+
+    def fixed_obstacles(self) -> list[Obstacle]:
+        return []
+
+    def tip_path(self, motion: Motion) -> list[Pose]:
+        return []

@@ -1,4 +1,4 @@
-"""Draws the mission for RViz: the tray, the items, the route and its order."""
+"""Draws the mission for RViz: the tray, the items, the route, the obstacles and the tip's path."""
 
 import colorsys
 
@@ -10,6 +10,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from ...mission.state import State
 from ...model.pose import Pose
 from .. import qos
+from ..conversions import pose_to_msg
 from .arm_plans import ArmOutputs, NoArmOutputs
 
 SIZE = 0.04  # Metres across an item.
@@ -35,7 +36,7 @@ class Markers:
         if state is not self._shown and self._publisher.get_subscription_count():
             self._shown = state
             clear = Marker(header=self._header, action=Marker.DELETEALL)
-            markers = [clear, *self._tray(state), *self._route(state)]
+            markers = [clear, *self._tray(state), *self._route(state), *self._scene(state)]
             self._publisher.publish(MarkerArray(markers=markers))
 
     def _tray(self, state: State) -> list[Marker]:
@@ -61,6 +62,21 @@ class Markers:
             label.text, label.pose.position = str(k + 1), _point(step.item.pose)
             label.pose.position.z += SIZE
             markers.append(label)
+        return markers
+
+    def _scene(self, state: State) -> list[Marker]:
+        """That of the reached stop, or before that of the first."""
+        own, markers = state.stops[0].obstacles if state.stops else (), []
+        for k, box in enumerate([*self._arm.fixed_obstacles(), *own]):
+            cube = self._marker("obstacles", k, Marker.CUBE, (0.7, 0.55, 0.4), [])
+            cube.pose, cube.color.a = pose_to_msg(box.pose), 0.5
+            cube.scale.x, cube.scale.y, cube.scale.z = box.size
+            markers.append(cube)
+        for k, motion in enumerate(state.current_plan().motions):
+            if motion.stop == state.first_open:
+                colour = (1.0, 0.5, 0.0) if motion.kind == "carry" else (1.0, 1.0, 1.0)
+                path = self._arm.tip_path(motion)
+                markers.append(self._marker("tip_path", k, Marker.LINE_STRIP, colour, path))
         return markers
 
     def _marker(

@@ -77,6 +77,11 @@ def declare(node: Node, table: Table, live: Collection[str], given: Mapping[str,
 def _load_model(node: Node, config: Configuration) -> None:
     if config["arm.tip"] and not config["arm.urdf"] and not config["robot_description"]:
         config.change({"robot_description": wait_for_description(node)})
+    if config["arm.plan_motions"]:
+        node.get_logger().info(
+            "Loading the motion planner. On its first start, the node waits about a minute "
+            "for the compiler."
+        )
     log, relay = logging.getLogger("jra_planner"), _Relay(node)
     log.addHandler(relay)
     try:

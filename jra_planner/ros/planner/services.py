@@ -15,6 +15,7 @@ from ...config.configuration import Configuration
 from ...errors import ConflictError, InputError, UnknownIdError
 from ...formats import message_fields
 from ...mission.events.messages import StopMessage, receive_stop, start_mission
+from ...mission.events.obstacles import Boxes
 from ...mission.events.reports import OUTCOMES, report_step
 from ...mission.events.tray_updates import update_tray
 from ...mission.state import new_state
@@ -24,6 +25,8 @@ from ...model.problem import Item, Placeholder, Problem
 from .. import conversions, qos
 from ..error_codes import code_of
 from .call_order import Call, CallQueue
+from .motions import Motions
+from .obstacles import Obstacles
 from .served_mission import ServedMission
 from .solve_queue import SolveQueue
 
@@ -39,6 +42,8 @@ class Services:
     def __init__(self, node: Node, config: Configuration, mission: ServedMission) -> None:
         self._node, self._config, self._mission = node, config, mission
         self._solves, self._calls = SolveQueue(mission.wake), CallQueue(config, mission)
+        self._obstacles = obstacles = Obstacles(node, config, mission, self._calls)
+        motions = Motions(config, mission, self._calls, obstacles)
         self._writer = mission.writer
         self._placed_writer = conversions.PlanWriter(config.base_frame, node.get_clock())
         # Its own group: the next stop on the topic waits in the queue until this one has its plan.
@@ -46,11 +51,22 @@ class Services:
         node.create_subscription(
             msg.Stop, "~/stops", self._on_stop, qos.STOP_QUEUE, callback_group=in_turn
         )
+        node.create_subscription(
+            msg.StopObstacles,
+            "~/obstacles",
+            obstacles.on_message,
+            qos.STOP_QUEUE,
+            callback_group=together,
+        )
         offer = partial(node.create_service, callback_group=together)
         for name in ("capture_stop", "recapture_stop"):
             offer(Trigger, f"~/{name}", partial(self._reply_to_capture, name))
         offer(srv.GetArmPlan, "~/get_arm_plan", self._get_arm_plan)
         for kind, name, handler in (
+            (srv.SetObstacles, "set_obstacles", obstacles.replace_standing),
+            (srv.GetMotion, "get_motion", motions.get),
+            (srv.CheckMotion, "check_motion", motions.check),
+            (srv.AddStopWithObstacles, "add_stop_with_obstacles", self._add_stop_with_obstacles),
             (srv.Solve, "solve", self._solve),
             (srv.GetTray, "get_tray", self._get_tray),
             (srv.GetPlan, "get_plan", self._get_plan),
@@ -67,6 +83,10 @@ class Services:
     async def _add_stop(self, request: Any, response: Any) -> None:
         response.warnings = await self._take_stop(request.stop)
 
+    async def _add_stop_with_obstacles(self, request: Any, response: Any) -> None:
+        own = message_fields.obstacles_from(request.obstacles)
+        response.warnings = await self._take_stop(request.stop, own=own)
+
     async def _on_stop(self, stop: Any) -> None:
         try:
             await self._take_stop(stop, bool(self._node.get_parameter("use_sim_time").value))
@@ -81,12 +101,12 @@ class Services:
             scan = self._mission.detections.latest(self._config["detections.max_age"])
             items = scan.items(self._config)
             transform = await self._calls.transform(scan.header, call)
+            stamp = message_fields.stamp_of(scan.header)
+            standing = await self._obstacles.standing_at(stamp, False, call)
         index = reached if is_rescan else msg.Stop.NEXT
-        message = StopMessage(transform.each(items), index, False, scan.receipt)
+        message = StopMessage(transform.each(items), index, False, scan.receipt, standing=standing)
         with scan.take():
-            warnings = await self._mission.change(
-                receive_stop, message, self._config.new_state, scan=scan
-            )
+            warnings = await self._receive(message, scan=scan)
         summary = f"Stop {self._mission.state.reached} has {len(items)} items."
         return "\nWarning: ".join([summary, *warnings])
 
@@ -147,7 +167,7 @@ class Services:
         except Exception as error:
             response.error_code = code_of(error)
             response.error_msg = self._mission.refuse(name, error)
-        if name not in ("solve", "get_tray"):
+        if name != "solve" and hasattr(response, "plan"):
             response.plan = self._writer.mission_plan(self._mission.state)
         return response
 
@@ -194,10 +214,14 @@ class Services:
                 raise fields.located(f"stops[{k}]", error) from None
         return stops
 
-    async def _take_stop(self, stop: Any, may_rewind: bool = False) -> list[str]:
+    async def _take_stop(
+        self, stop: Any, may_rewind: bool = False, own: Boxes | None = None
+    ) -> list[str]:
+        stamp = message_fields.stamp_of(stop.header)
         items, setup = message_fields.items_from(stop.items), None
         async with self._calls.turn() as call:
             transform = await self._calls.transform(stop.header, call)
+            standing = await self._obstacles.standing_at(stamp, stop.forecast, call)
         if stop.setup:
             tray = fields.at("setup[0]", message_fields.tray_from, stop.setup[0])
             setup = new_state(
@@ -211,10 +235,22 @@ class Services:
         doubts = []
         if stop.forecast and not transform.is_fixed:
             doubts.append(_MOVING_FORECAST.format(frame=fields.shown(stop.header.frame_id)))
-        items, stamp = transform.each(items), message_fields.stamp_of(stop.header)
         message = StopMessage(
-            items, stop.index, stop.forecast, stamp, stop.mission_id, setup, may_rewind
+            transform.each(items),
+            stop.index,
+            stop.forecast,
+            stamp,
+            stop.mission_id,
+            setup=setup,
+            may_rewind=may_rewind,
+            obstacles=own and transform.each(own),
+            standing=standing,
+            brings_obstacles=own is not None,
         )
-        return await self._mission.change(
-            receive_stop, message, self._config.new_state, doubts=doubts
-        )
+        return await self._receive(message, doubts=doubts)
+
+    async def _receive(self, message: StopMessage, **options: Any) -> list[str]:
+        with self._obstacles.added_to(message) as whole:
+            return await self._mission.change(
+                receive_stop, whole, self._config.new_state, **options
+            )
