@@ -1,5 +1,6 @@
 """Motions as messages, and back."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, get_args
 
@@ -56,11 +57,15 @@ def motion_from(message: Any, joint_names: Sequence[str]) -> Motion:
     return Motion(message.stop, _KINDS[message.kind], message.item_id, times, positions, velocities)
 
 
-def joints_from(joint_state: Any) -> dict[str, float]:
+def joints_from(joint_state: Any, joint_names: Sequence[str]) -> dict[str, float]:
     names, positions = joint_state.name, joint_state.position
     if len(names) != len(positions):
         raise InputError(
             f"joint_state: it has {len(names)} names and {len(positions)} positions. "
             "Give one position for each name."
         )
-    return dict(zip(names, positions, strict=True))
+    joints = dict(zip(names, positions, strict=True))
+    for name in joint_names:
+        if math.isnan(joints.get(name, 0.0)):
+            raise InputError(f"joint_state: '{name}' is NaN. Wait until its driver reports it.")
+    return joints

@@ -25,7 +25,7 @@ class Motions:
 
     async def get(self, request: Any, response: Any) -> None:
         model, mission = self._model(), self._mission
-        joints = joints_from(request.joint_state)
+        joints = joints_from(request.joint_state, model.joint_names)
         await self._obstacles.catch_up()
         await self._calls.wait()
         if joints:

@@ -4,6 +4,7 @@ import importlib
 import math
 import shutil
 import subprocess
+import time
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,6 +13,8 @@ import pytest
 import yaml
 from caller import Caller, NodeProcess, content, msg, srv, stop_of
 from command import JRA_PLANNER
+from geometry_msgs.msg import TransformStamped
+from rclpy.time import Time
 from sensor_msgs.msg import JointState
 from visualization_msgs.msg import MarkerArray
 
@@ -255,7 +258,7 @@ def bad_motion(client, spoil):
         (lambda c: c.add_stop(ITEMS, obstacles=[TABLE]), InputError, "another id"),
         (lambda c: c.add_stop(ITEMS, 0, obstacles=[CARTON] * 200), LimitError, "Merge some"),
         (lambda c: bad_joints(c, wrist_roll=None), InputError, "wrist_roll"),
-        (lambda c: bad_joints(c, wrist_roll=math.nan), InputError, "NaN"),
+        (lambda c: bad_joints(c, wrist_roll=math.nan), InputError, "'wrist_roll' is NaN"),
         (lambda c: bad_joints(c, elbow_bend=2.7, wrist_bend=2.2), InputError, "in collision"),
         (lambda c: c.get_motion(JointState(name=["a"])), InputError, "0 positions"),
         (lambda c: c.get_motion([0.0] * 6), InputError, "JointState"),
@@ -300,6 +303,23 @@ def test_standing_boxes_outlast_stops_and_missions_and_own_ones_do_not(robot, ra
     raw.until(lambda: shown() == [TABLE.size])
 
 
+def test_boxes_in_the_map_are_transformed_anew_at_each_stop():
+    pytest.importorskip("tf2_ros", reason="tf2 is not installed")
+    kind = pytest.importorskip("tf2_msgs.msg").TFMessage
+    with started(transform_timeout=10.0) as (node, client), Caller(node) as caller:
+        publisher = caller.stop_publisher("/tf", 60, kind)
+        time.sleep(0.5)  # The node may discover a publisher later than the other way round.
+        for second, x in ((1, 0.0), (2, 3.0)):
+            base = TransformStamped(child_frame_id="base_link")
+            base.header.frame_id, base.header.stamp.sec = "map", second
+            base.transform.translation.x, base.transform.rotation.w = x, 1.0
+            publisher.publish(kind(transforms=[base]))
+        client.set_obstacles([replace(CARTON, pose=(3.42, -0.24, 0.15))], frame="map")
+        assert client.add_stop(ITEMS[:1], stamp=Time(seconds=1)).steps
+        plan = client.add_stop([replace(ITEMS[0], id="c")], stamp=Time(seconds=2))
+        assert "'carton'" in plan.left_behind[-1].reason
+
+
 def test_markers_follow_the_tip_to_the_item(robot, raw):
     heard = raw.listen("markers", MarkerArray)
     robot.add_stop(ITEMS[1:])
@@ -308,8 +328,8 @@ def test_markers_follow_the_tip_to_the_item(robot, raw):
         points = [m.points[-1] for m in heard[-1].markers if m.ns == "tip_path"]
         return [(point.x, point.y, point.z) for point in points]
 
-    raw.until(lambda: ends()[:1] == [pytest.approx(ITEMS[1].pose.position, abs=1e-3)])
-    assert len(ends()) == 3
+    raw.until(lambda: len(ends()) == 3)
+    assert ends()[0] == pytest.approx(ITEMS[1].pose.position, abs=1e-3)
 
 
 @pytest.mark.parametrize("is_early", [True, False])
