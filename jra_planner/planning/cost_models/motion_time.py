@@ -86,11 +86,11 @@ class MotionTime(ArmTime):
         surroundings: Surroundings,
     ) -> str:
         """What speaks against the rest of a motion. Empty if nothing does."""
-        return Recheck(Cell(self.arm, self._handling, surroundings), motion).fault(elapsed, grasped)
+        return Recheck(self._cell.within(surroundings), motion).fault(elapsed, grasped)
 
     def is_parked(self, joints: Joints, surroundings: Surroundings) -> bool:
         """Whether the base may drive on, with the arm at these joints."""
-        tour = Tour(Cell(self.arm, self._handling, surroundings), joints, Budget())
+        tour = Tour(self._cell.within(surroundings), joints, Budget())
         return tour.is_parked() and not isinstance(tour.start_line(), str)
 
     def travel(
