@@ -49,4 +49,4 @@ def cpu_timed(call: Callable[..., Any], *arguments: Any, **options: Any) -> tupl
 def print_table(header: str, rows: Iterable[str]) -> None:
     print(f"\n| {header} |\n|{'---|' * (header.count('|') + 1)}", flush=True)
     for row in rows:
-        print(f"| {row} |", flush=True)
+        print(f"| {row} |".replace("%", " %").replace(" -", " \N{MINUS SIGN}"), flush=True)
