@@ -7,7 +7,7 @@ from collections import Counter
 import pytest
 from physical_shift import ROBOTS, Shift
 
-SHIFTS = int(os.environ.get("JRA_SHIFTS", "480"))
+SHIFTS = int(os.environ.get("JRA_SHIFTS", "560"))
 EACH = math.ceil(SHIFTS / len(ROBOTS) / 2)
 
 

@@ -184,7 +184,7 @@ class DrivenShift:
         self.counts["catch-ups"] += 1
         for item, placeholder in self.done.items():
             self.call("report_step", item, "placed", placeholder)
-        self.done, self.says, self.is_thorough = {}, self.says | {"picked", "placed"}, True
+        self.done, self.says, self.is_thorough = {}, EXECUTORS["everything"], True
         if self.cell.held:
             self.report(self.step.item, "picked")
         self.measure()

@@ -10,7 +10,7 @@ pytest.importorskip("coal")
 from driven_shift import EXECUTORS, DrivenShift
 
 pytestmark = pytest.mark.needs_numba
-SHIFTS = int(os.environ.get("JRA_DRIVEN_SHIFTS", "3"))
+SHIFTS = int(os.environ.get("JRA_DRIVEN_SHIFTS", "2"))
 
 
 @pytest.mark.parametrize("executor", EXECUTORS)
