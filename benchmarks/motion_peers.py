@@ -32,9 +32,10 @@ VAMP_ROBOTS = ("panda", "ur5")
 Result = dict[str, Any] | None  # Empty if the search failed. None if it was not tried.
 
 
-def installed_peers(python: str) -> list[str]:
+def installed_peers(python: str, wanted: list[str]) -> list[str]:
     found = []
-    for name, modules in PEERS.items():
+    for name in wanted:
+        modules = PEERS[name]
         if subprocess.run([python, "-c", f"import {modules}"], capture_output=True).returncode:
             print(f"Skipping {name}: {python} cannot import {modules}. See --help.")
         else:
@@ -108,10 +109,11 @@ def main() -> None:
     parser.add_argument("--python", default=sys.executable, help="the one that has the peers")
     parser.add_argument("--missions", type=int, default=1, help="of each cell, up to 3")
     parser.add_argument("--cells", nargs="+", default=NAMES, choices=NAMES)
+    parser.add_argument("--peers", nargs="*", default=list(PEERS), choices=list(PEERS))
     options = parser.parse_args()
     print_machine()
     warm_up()
-    peers, groups = installed_peers(options.python), defaultdict(list)
+    peers, groups = installed_peers(options.python, options.peers), defaultdict(list)
     for name in options.cells:
         for leg in measure(name, options.missions, options.python, peers):
             groups["Blocked" if leg["is_blocked"] else "Direct"].append(leg)
