@@ -88,6 +88,11 @@ class Cell:
         tips = self.postures.chain.frames(postures)[-1]
         return box_rows(self._mount @ np.linalg.inv(tips) @ frame, size, ITEM)
 
+    def held_centre(self, joints: Joints, held: Box) -> Array:
+        """In the base frame."""
+        last = self.tip(joints) @ np.linalg.inv(self._mount)
+        return np.asarray(last[:3, :3] @ held.row[3:12:4] + last[:3, 3])
+
     def _held_box(self, item: Item, pick: Joints) -> Box:
         pose = self._mount @ np.linalg.solve(self.tip(pick), self.item_frame(item))
         return item_box(item_label(item), pose, self.handling.size_of(item))

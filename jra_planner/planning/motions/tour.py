@@ -11,7 +11,7 @@ from ...arm.chain import Array
 from ...arm.ik import TURN
 from ...model.plan import Joints, Motion, MotionKind
 from ...model.problem import Item
-from ...motion.lines import Lines
+from ...motion.lines import Lines, empty_lines
 from ...motion.planner import ARRIVING, LEAVING, Fault, Path
 from ...motion.scene import Box, Scene
 from ...solvers.contract import Budget
@@ -111,15 +111,20 @@ class Tour:
         unknown = [load_label(e.placeholder) for e in cell.surroundings.load if e.item is None]
         if not unknown:
             return self._load
-        rest, label, _ = self._line_under_tip(stop, True)
-        risen = np.linalg.norm(cell.handling.lift) - np.linalg.norm(rest)
+        label, here = self._line_under_tip(stop, True)[1], empty_lines(self._joints[None])
+        centre = cell.held_centre(tuple(self._joints.tolist()), held)
+
+        def is_entered(box: Box) -> bool:
+            fault = cell.planner.screen(Scene([box], held), here).faults[0]
+            return box.label == label or fault.endswith(f"touches {box.label}")
 
         def sunk(box: Box) -> Box:
-            row = box.row.copy()
-            row[3:12:4] -= row[2:12:4] * max(0.0, row[14] + held.row[14] + ON_LINE - risen)
+            row, up = box.row.copy(), box.row[2:12:4]
+            risen = (centre - row[3:12:4]) @ up
+            row[3:12:4] -= up * max(0.0, row[14] + held.row[14] + ON_LINE - risen)
             return Box(box.label, row)
 
-        return [sunk(box) if box.label == label and label in unknown else box for box in self._load]
+        return [sunk(b) if b.label in unknown and is_entered(b) else b for b in self._load]
 
     def _leaving(self, stop: int, held: Box | None = None) -> tuple[Lines | str, str]:
         """The line on which the arm leaves where it is, and the item that it may touch on that."""
