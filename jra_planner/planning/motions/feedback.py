@@ -12,7 +12,7 @@ from ...motion.scene import Scene, item_box
 from ..cost_model import Task
 from .annealing import BLOCKED, CARRY, FETCH, RESUME
 from .cell import Cell, frame_of, item_label, load_label
-from .grasps import screened
+from .grasps import Grasps, screened
 from .options import Options, size_numbers
 from .tables import Entry, Findings
 from .tour import Leg, Tour
@@ -81,7 +81,7 @@ class Feedback:
             return False
         i, p, a, b = route[step].tolist()
         if fault.text and not is_at_item:
-            if self._study_tray(i, route[:step]):
+            if self._study_tray(i, route[:step], fault.text):
                 return True
         elif not fault.text and self._find_blocker(leg, route, step, is_at_item):
             return True
@@ -108,33 +108,42 @@ class Feedback:
             (self._stops == self._stops[i]) & (self._size_numbers == self._size_numbers[i])
         )
 
-    def _study_tray(self, i: int, before: Array) -> bool:
-        """Check all the tray's lines with this item: at its stop, and beside placed items."""
-        cell, size, known = self._cell, self._sizes[i], len(self._studied)
-        tray, number, stop = self._task.placeholders, self._size_numbers[i], int(self._stops[i])
-        options = [
-            grasps._replace(held=cell.held_rows(grasps.postures, frame_of(placeholder.pose), size))
-            for placeholder, grasps in zip(tray, self._options.at_tray, strict=True)
-        ]
-        if self._is_new("stop", stop, number, sum(len(g.postures) for g in options)):
-            scene = Scene([*cell.boxes_at(stop), *cell.load]).without(self._options.numbers)
-            for p, grasps in enumerate(options):
-                kept = screened(cell, grasps, scene, "", ())[1]
-                for b in np.setdiff1d(np.arange(len(grasps.postures)), kept).tolist():
-                    self._findings.bans.append((self._alike(i), ANY, p, b))
-        for other in {self._size_numbers[k]: self._sizes[k] for k in before[:, 0]}.items():
-            if self._is_new("beside", number, other[0]):
-                boxes = [item_box(load_label(each), frame_of(each.pose), other[1]) for each in tray]
-                places = {box.label: q for q, box in enumerate(boxes)}
-                for p, grasps in enumerate(options):
-                    kept_grasps, kept = screened(
-                        cell, grasps, Scene(boxes[:p] + boxes[p + 1 :]), "", places
-                    )
-                    for b, labels in zip(kept.tolist(), kept_grasps.blockers, strict=True):
-                        self._findings.tray_rules |= {
-                            (p, b, number, places[q], other[0]) for q in labels
-                        }
-        return len(self._studied) > known
+    def _study_tray(self, i: int, before: Array, fault: str) -> bool:
+        """Check all the tray's lines with this item, for what has stopped one. Is that news?"""
+        for other, q in before[:, :2].tolist():
+            if fault.endswith(load_label(self._task.placeholders[q])):
+                return self._study_neighbours(i, other)
+        return self._study_stop(i)
+
+    def _study_stop(self, i: int) -> bool:
+        cell, stop = self._cell, int(self._stops[i])
+        count = sum(len(grasps.postures) for grasps in self._options.at_tray)
+        if not self._is_new("stop", stop, self._size_numbers[i], count):
+            return False
+        scene = Scene([*cell.boxes_at(stop), *cell.load]).without(self._options.numbers)
+        for p, grasps in enumerate(self._tray_holding(i)):
+            kept = screened(cell, grasps, scene, "", ())[1]
+            for b in np.setdiff1d(np.arange(len(grasps.postures)), kept).tolist():
+                self._findings.bans.append((self._alike(i), ANY, p, b))
+        return True
+
+    def _study_neighbours(self, i: int, other: int) -> bool:
+        """With an item as large as `other` in every other placeholder."""
+        own, theirs, size = self._size_numbers[i], self._size_numbers[other], self._sizes[other]
+        if not self._is_new("neighbours", own, theirs):
+            return False
+        boxes = [item_box(load_label(e), frame_of(e.pose), size) for e in self._task.placeholders]
+        places = {box.label: q for q, box in enumerate(boxes)}
+        for p, grasps in enumerate(self._tray_holding(i)):
+            free, kept = screened(self._cell, grasps, Scene(boxes[:p] + boxes[p + 1 :]), "", places)
+            for b, labels in zip(kept.tolist(), free.blockers, strict=True):
+                self._findings.tray_rules |= {(p, b, own, places[q], theirs) for q in labels}
+        return True
+
+    def _tray_holding(self, i: int) -> Iterator[Grasps]:
+        for placeholder, grasps in zip(self._task.placeholders, self._options.at_tray, strict=True):
+            held = self._cell.held_rows(grasps.postures, frame_of(placeholder.pose), self._sizes[i])
+            yield grasps._replace(held=held)
 
     def _is_new(self, *key: object) -> bool:
         is_new = key not in self._studied

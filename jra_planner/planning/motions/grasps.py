@@ -83,13 +83,10 @@ def screened(
     empty = cell.planner.screen(
         scene, grasps.empty, [label], {b.label for b in others.boxes if b.label in may_go}
     )
-    blockers = [
-        frozenset(
-            [others.boxes[k].label for k in np.flatnonzero(a).tolist()]
-            + [scene.boxes[k].label for k in np.flatnonzero(b).tolist()]
-        )
-        for a, b in zip(loaded.blockers, empty.blockers, strict=True)
-    ]
+    blockers: list[frozenset[str]] = [frozenset()] * len(grasps.postures)
+    for boxes, screening in (others.boxes, loaded), (scene.boxes, empty):
+        for line, box in np.argwhere(screening.blockers).tolist():
+            blockers[line] |= {boxes[box].label}
     faults = [a or b for a, b in zip(loaded.faults, empty.faults, strict=True)]
     kept = np.flatnonzero([not fault for fault in faults])
     return grasps._replace(blockers=blockers, faults=faults).take(kept), kept

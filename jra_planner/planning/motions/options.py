@@ -20,7 +20,8 @@ FEWEST, MOST = 6, 30
 
 
 def postures_each(placeholders: int) -> int:
-    return max(FEWEST, min(MOST, math.isqrt(PAIRS // max(1, placeholders))))
+    """Sliding adds two, and the tables' rows are then as wide as the CPU likes them."""
+    return max(FEWEST, min(MOST, round(math.sqrt(PAIRS / max(1, placeholders)) / 4) * 4 - 2))
 
 
 def tray_grasps(cell: Cell, placeholder: Placeholder, postures: Array, most: int) -> Grasps:

@@ -30,11 +30,7 @@ class Estimates:
     ) -> None:
         linkage, stow, surroundings = cell.planner.linkage, cell.handling.stow, cell.surroundings
         most = max(len(grasps.postures) for grasps in (*at_items, *at_tray))
-        n, m, width = (
-            len(at_items),
-            len(at_tray),
-            max(1, -(-most // 8)) * 8,
-        )  # As the CPU likes them.
+        n, m, width = len(at_items), len(at_tray), max(1, -(-most // 4)) * 4
         items, tray = [g.empty for g in at_items], [*(g.empty for g in at_tray), start]
         self.seconds = np.full((3, n, m + 1, width, width), np.inf, np.float32)
 
