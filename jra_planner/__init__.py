@@ -37,7 +37,8 @@ _READERS = {
 if TYPE_CHECKING:
     from .reading import Config, read_config, read_problems
 
-    msg: Any  # Generated from msg/ and srv/.
+    action: Any  # Generated from action/, msg/ and srv/.
+    msg: Any
     srv: Any
 else:
 

@@ -8,11 +8,11 @@ from typing import Any
 class _InterfaceFinder:
     @staticmethod
     def find_spec(name: str, *_: Any) -> ModuleSpec | None:
-        if name not in ("jra_planner.msg", "jra_planner.srv"):
+        if name not in ("jra_planner.msg", "jra_planner.srv", "jra_planner.action"):
             return None
-        from .interfaces import ensure
+        from . import actions, interfaces
 
-        ensure()
+        (actions if name == "jra_planner.action" else interfaces).ensure()
         return PathFinder.find_spec(name, sys.modules["jra_planner"].__path__)
 
 

@@ -26,7 +26,7 @@ def prepare() -> None:
             os.environ[name] = os.pathsep.join([*paths, sys.prefix])
 
 
-def cmake_arguments(build: Path) -> list[str]:
+def cmake_arguments(build: Path, package: str) -> list[str]:
     """The wheels' CMake files name Python headers on the machine that built them.
 
     CMake refuses folders that do not exist. The install may be read-only, so rather than edit
@@ -45,4 +45,4 @@ def cmake_arguments(build: Path) -> list[str]:
         "endfunction()\n"
         "cmake_language(DEFER CALL clear_missing_headers)\n"
     )
-    return [f"-DCMAKE_PROJECT_jra_planner_INCLUDE={script}"]
+    return [f"-DCMAKE_PROJECT_{package}_INCLUDE={script}"]
