@@ -16,13 +16,16 @@ if(PYTHON_ONLY)
   list(FILTER AMENT_EXTENSIONS_rosidl_generate_idl_interfaces EXCLUDE REGEX "^[a-z_]+_cpp:")
 endif()
 
-file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg srv/*.srv)
+file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
+  action/*.action msg/*.msg srv/*.srv)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces}
   DEPENDENCIES geometry_msgs sensor_msgs std_msgs trajectory_msgs)
 
 if(NOT INTERFACES_ONLY)
   install(DIRECTORY config launch DESTINATION share/${PROJECT_NAME} PATTERN __pycache__ EXCLUDE)
-  install(PROGRAMS scripts/planner_node scripts/jra-planner DESTINATION lib/${PROJECT_NAME})
+  install(DIRECTORY action/pip DESTINATION share/${PROJECT_NAME}/action)
+  install(PROGRAMS scripts/executor_node scripts/planner_node scripts/jra-planner
+    DESTINATION lib/${PROJECT_NAME})
   install(PROGRAMS scripts/jra-planner DESTINATION bin)
 
   if(BUILD_TESTING)

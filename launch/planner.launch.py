@@ -1,4 +1,4 @@
-"""Starts the planner node. docs/robot.md shows how to include this file in another."""
+"""Starts the planner, and the executor if asked. docs/robot.md shows how to include this file."""
 
 import json
 import os
@@ -22,23 +22,34 @@ FLAGS = dict.fromkeys(("true", "1", "yes", "on"), True)
 FLAGS |= dict.fromkeys(("false", "0", "no", "off"), False)
 
 
-def planner(context: LaunchContext) -> list[Node]:
+def nodes(context: LaunchContext) -> list[Node]:
     arguments = context.launch_configurations
     argument = "planner_params_file" if arguments["planner_params_file"] else "params_file"
     params_file = Path(arguments[argument]).expanduser()
     if not params_file.is_file():
         # launch_ros would only warn, and the node would plan for the default tray.
         raise FileNotFoundError(f"{argument}: there is no file {params_file}")
-    overrides = sim_time(arguments["use_sim_time"]) | journal(arguments, params_file)
-    node = Node(
-        package="jra_planner",
-        executable="planner_node",
-        name=NODE,
-        namespace=arguments["namespace"],
-        parameters=[str(params_file), *([file_of(overrides)] if overrides else [])],
-        output="screen",
-    )
-    return [node]
+    clock = sim_time(arguments["use_sim_time"])
+    wanted = [("planner_node", NODE, clock | journal(arguments, params_file))]
+    if executes(arguments["execute"]):
+        wanted.append(("executor_node", "jra_executor", clock))
+    return [
+        Node(
+            package="jra_planner",
+            executable=executable,
+            name=name,
+            namespace=arguments["namespace"],
+            parameters=[str(params_file), *([file_of(overrides)] if overrides else [])],
+            output="screen",
+        )
+        for executable, name, overrides in wanted
+    ]
+
+
+def executes(argument: str) -> bool:
+    if argument.lower() not in FLAGS:
+        raise InputError(f"execute: expected true or false, got '{argument}'")
+    return FLAGS[argument.lower()]
 
 
 def sim_time(argument: str) -> dict[str, object]:
@@ -90,7 +101,8 @@ def generate_launch_description() -> LaunchDescription:
         ("namespace", "", "One for each robot."),
         ("use_sim_time", "auto", "Stamp plans with the time on /clock. 'auto': as in the file."),
         ("journal", "auto", "A file, 'none', or 'auto': params_file's, else one in ROS_HOME."),
+        ("execute", "false", "Also start jra_executor, which moves the arm through ros2_control."),
     ]
     declared = [DeclareLaunchArgument(n, default_value=v, description=d) for n, v, d in arguments]
     # Outside a group, these defaults would become those of all that a parent includes later.
-    return LaunchDescription([GroupAction([*declared, OpaqueFunction(function=planner)])])
+    return LaunchDescription([GroupAction([*declared, OpaqueFunction(function=nodes)])])
