@@ -143,7 +143,7 @@ class Arm:
         self.home: tuple[float, ...] = tuple(start.tolist())
         self.base_frame = base_frame
         self.upright: bool = upright
-        self.description = description
+        self.urdf, self.description = urdf, description
         is_round = symmetry == 0
         self.postures = Postures(
             chain, start, timing, grasps, clearance, collisions, is_round=is_round, upright=upright
