@@ -8,12 +8,14 @@ import numpy as np
 from ...arm.chain import Array
 from ...model import fields
 from ...model.problem import Placeholder
+from ...motion.lines import Lines
 from ...motion.scene import Scene
 from ...solvers.contract import Budget
-from ..cost_model import Task
+from ..cost_model import Task, Visit
 from ..postures.pricing import lost_items
 from .cell import Cell, frame_of, item_label
 from .grasps import Grasps, find_grasps
+from .sliding import slide_postures
 
 PAIRS = 18_000  # Placeholders times the postures of a pose squared. A larger tray keeps fewer.
 FEWEST, MOST = 6, 30
@@ -65,6 +67,33 @@ class Options:
             may_go,
             most,
         )
+
+    def visits(self, route: Array) -> list[Visit]:
+        """Each row has a sighting, a placeholder, and the number of a posture for each."""
+        visits = []
+        for i, p, a, b in route.tolist():
+            (stop, item), placeholder = self._task.sightings[i], self._task.placeholders[p]
+            pick, place = (
+                self.at_items[i].postures[a].tolist(),
+                self.at_tray[p].postures[b].tolist(),
+            )
+            visits.append(Visit(stop, item, placeholder, tuple(pick), tuple(place)))
+        return visits
+
+    def add_slid_postures(self, route: Array, start: Lines) -> None:
+        """One for each target of this route, if its lines are free."""
+        cell, visits, is_fixed = self._cell, self.visits(route), self._task.held is not None
+        joints = np.vstack([(visit.pick, visit.place) for visit in visits])
+        frames = np.vstack(
+            [(cell.item_frame(v.item), frame_of(v.placeholder.pose)) for v in visits]
+        )
+        slid = slide_postures(cell, start, joints, frames, is_fixed)
+        for k, (i, p) in enumerate(route[:, :2].tolist()):
+            pick, place = slid[2 * k : 2 * k + 2, None]
+            if k or not is_fixed:
+                self.at_items[i] = self.at_items[i].extended(self.item_grasps(i, pick, 1))
+            more = tray_grasps(cell, visits[k].placeholder, place, 1)
+            self.at_tray[p] = self.at_tray[p].extended(more)
 
     def lost(self) -> dict[str, str]:
         return lost_items(self._task, [len(g.postures) > 0 for g in self.at_items], self._why_none)

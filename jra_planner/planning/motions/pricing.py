@@ -11,14 +11,13 @@ from ...motion.lines import Lines, empty_lines
 from ...solvers.checking import run_checked
 from ...solvers.contract import Budget
 from ...solvers.legs import Legs, Route
-from ..cost_model import Charges, Choice, Task, Visit
+from ..cost_model import Charges, Choice, Task
 from ..postures.pricing import FIRST_SHARE, free_legs
 from .annealing import BLOCKED, Tables, anneal
-from .cell import Cell, frame_of, item_label
+from .cell import Cell, item_label
 from .feedback import GAVE_UP, Feedback
 from .grasps import Grasps
-from .options import Options, size_numbers, tray_grasps
-from .sliding import slide_postures
+from .options import Options, size_numbers
 from .tables import Estimates, Findings
 from .tour import Tour
 
@@ -43,7 +42,8 @@ class MotionPricing:
         self._findings = Findings(self._shape, stops, sizes, task.held is not None)
         self._feedback = Feedback(cell, task, options, self._findings)
         self._dropped: dict[str, str] = {}
-        self._best: tuple[float, Array] | None = None
+        self._best: tuple[float, Array] | None = None  # Its cost with the charges, and its route.
+        self._best_hints = cell.hints
         self._estimate()
         self.legs = self._estimates.bounds(self._shape)
 
@@ -61,23 +61,22 @@ class MotionPricing:
         route = np.zeros((legs.picks, 4), np.int64)
         route[:, 0], route[:, 1] = first.route
         bound, keeps_order = first.bound, solver == "greedy"
-        self._search(
-            route, charges, 1 if keeps_order else TOURS, 0 if keeps_order else FIRST_CHANGES
-        )
+        tours, changes = (1, 0) if keeps_order else (TOURS, FIRST_CHANGES)
+        self._search(route, charges, tours, changes)
         if self._best is None:
             self._settle_dropped(first.route.order, [])
             return None
         if self._cell.postures.can_slide and not keeps_order and not self._budget.spent():
             for _ in range(SLIDINGS):
-                self._add_slid_postures(self._best[1])
+                self._options.add_slid_postures(self._best[1], self._start)
+                self._estimate()
                 self._search(self._best[1].copy(), charges, TOURS_AFTER_SLIDING, 0)
             # The bound must hold over the new postures too.
             legs = replace(self._estimates.bounds(self._shape), picks=legs.picks)
             bound = run_checked("auto", legs, self._budget.share(0.5))[1].bound
         route = self._best[1]
-        self._settle_dropped(
-            first.route.order[: legs.picks * (len(route) < legs.picks)], route[:, 0]
-        )
+        has_all = len(route) == legs.picks
+        self._settle_dropped([] if has_all else first.route.order, route[:, 0])
         self._cell.hints = self._best_hints  # With these, no leg of it can fail.
         motions = tuple(self._tour(route, is_final=True).motions())
         ends = [motion.positions[-1] for motion in motions if motion.kind != "park"]
@@ -86,7 +85,7 @@ class MotionPricing:
             Route(route[:, 0].copy(), route[:, 1].copy()),
             list(zip(ends[::2], ends[1::2], strict=True)),
             sum(motion.times[-1] for motion in motions),
-            bound if len(route) == legs.picks else 0.0,
+            bound if has_all else 0.0,
             motions,
         )
 
@@ -108,9 +107,8 @@ class MotionPricing:
         lines = tour.start_line()
         if isinstance(lines, str):
             self._options.at_items = [g.take(np.arange(0)) for g in self._options.at_items]
-            return empty_lines(
-                cell.postures.home[None]
-            ), f"not planned, since where the arm is, {lines}"
+            reason = f"not planned, since where the arm is, {lines}"
+            return empty_lines(cell.postures.home[None]), reason
         if hand:
             pick = np.array([hand[1]])
             self._options.at_items[0] = Grasps(
@@ -126,7 +124,7 @@ class MotionPricing:
         self._findings.item_rules |= options.rules()
 
     def _search(self, route: Array, charges: Charges | None, tours: int, changes: int) -> None:
-        """`changes` are for each step, in the first annealing."""
+        """A route is as `anneal` has it. `changes` are for each step, in the first annealing."""
         heat, failures = FIRST_HEAT, 0
         while tours and len(route):
             tables = self._findings.tables(self._estimates, charges)
@@ -134,9 +132,8 @@ class MotionPricing:
             if promised >= BLOCKED:
                 promised = self._anneal(tables, route, FIRST_CHANGES, FIRST_HEAT)
             is_endless = failures > 20 + 2 * len(route)
-            if self._best and (
-                is_endless or promised > self._best[0] * (1 - SETTLED) or self._budget.spent()
-            ):
+            is_over = is_endless or self._budget.spent()
+            if self._best and (is_over or promised > self._best[0] * (1 - SETTLED)):
                 return
             if promised >= BLOCKED:
                 route = self._without(route, self._worst_step(tables, route))
@@ -147,8 +144,9 @@ class MotionPricing:
                 tours, cost = tours - 1, tour.seconds + self._charged(tour, route, charges)
                 if self._best is None or cost < self._best[0]:
                     self._best, self._best_hints = (cost, route.copy()), self._cell.hints.copy()
-            elif (failures := failures + 1) and is_endless:
+            elif is_endless:
                 route = self._without(route, max(0, tour.first_failure().step))
+            failures += tour.seconds == np.inf
             changes, heat = LATER_CHANGES if tours > 1 or changes else 0, LATER_HEAT
 
     def _anneal(self, tables: Tables, route: Array, changes: int, heat: float) -> float:
@@ -179,25 +177,12 @@ class MotionPricing:
         if in_way := sorted(min((labels - gone for labels in blockers), key=len)):
             fault = f"{in_way[0]} is in the way, and is not picked before it"
         self._dropped[item.id] = _gave_up(fault)
-        return (
-            route[:0]
-            if step == 0 and self._task.held is not None
-            else np.delete(route, step, axis=0)
-        )
+        is_held = step == 0 and self._task.held is not None  # Then nothing else may go first.
+        return route[:0] if is_held else np.delete(route, step, axis=0)
 
     def _tour(self, route: Array, is_final: bool) -> Tour:
-        task, options = self._task, self._options
-        visits = [
-            Visit(
-                task.sightings[i][0],
-                task.sightings[i][1],
-                task.placeholders[p],
-                tuple(options.at_items[i].postures[a].tolist()),
-                tuple(options.at_tray[p].postures[b].tolist()),
-            )
-            for i, p, a, b in route.tolist()
-        ]
-        return Tour(self._cell, task.start.joints, self._budget, is_final).run(visits)
+        tour = Tour(self._cell, self._task.start.joints, self._budget, is_final)
+        return tour.run(self._options.visits(route))
 
     def _charged(self, tour: Tour, route: Array, charges: Charges | None) -> float:
         """What look-ahead adds to this tour's seconds, as in the tables."""
@@ -205,32 +190,6 @@ class MotionPricing:
             return 0.0
         park = self._findings.last[route[-1, 1], route[-1, 3]]
         return float(charges.prices[route[:, 1]].sum() + charges.onward[route[-1, 1]] - 0.99 * park)
-
-    def _add_slid_postures(self, route: Array) -> None:
-        cell, task, options = self._cell, self._task, self._options
-        joints = [
-            own
-            for i, p, a, b in route
-            for own in (options.at_items[i].postures[a], options.at_tray[p].postures[b])
-        ]
-        frames = [
-            own
-            for i, p in route[:, :2]
-            for own in (cell.item_frame(task.sightings[i][1]), frame_of(task.placeholders[p].pose))
-        ]
-        is_fixed = task.held is not None
-        slid = slide_postures(cell, self._start, np.array(joints), np.array(frames), is_fixed)[
-            :, None
-        ]
-        for k, (i, p) in enumerate(route[:, :2].tolist()):
-            if k or not is_fixed:
-                options.at_items[i] = options.at_items[i].extended(
-                    options.item_grasps(i, slid[2 * k], 1)
-                )
-            options.at_tray[p] = options.at_tray[p].extended(
-                tray_grasps(cell, task.placeholders[p], slid[2 * k + 1], 1)
-            )
-        self._estimate()
 
 
 def _gave_up(fault: str) -> str:
