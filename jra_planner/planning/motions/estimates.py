@@ -10,9 +10,7 @@ from ...motion.lines import LEVELS, Lines
 from ...motion.ramps import bang_seconds, ramp_seconds
 from ...solvers.compiler.kernel import inner_kernel, kernel
 
-RIVAL = (
-    0.35  # Seconds above the best pair of postures, past which only one pair of levels is tried.
-)
+RIVAL = 0.35  # Seconds above the best pair of postures, past which only top levels are tried.
 
 
 def estimate_legs(

@@ -96,9 +96,7 @@ class KernelSet:
         with suppress(Exception):  # The thread meets the same error, and reports it.
             if self._load(cache):
                 return
-        self._tell(
-            f"Compiling the {self.label}, once. For about a minute, large problems are slow."
-        )
+        self._tell(f"Compiling the {self.label}, once. For about a minute, planning may be slow.")
         self._thread = threading.Thread(
             target=self._compile, args=(cache,), name="compiler", daemon=True
         )
