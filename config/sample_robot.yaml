@@ -28,3 +28,9 @@
       item_size: [0.04, 0.04, 0.06]
       approach: 0.1
       padding: 0.005  # More than the controller strays from the path.
+/**/jra_executor:  # docs/executor.md explains it.
+  ros__parameters:
+    controllers: sample_robot_controllers.yaml  # Beside this file.
+    gripper:
+      open: 0.035
+      closed: 0.0

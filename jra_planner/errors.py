@@ -1,5 +1,7 @@
 """Every refusal that the planner makes on purpose. Messages are written for the user."""
 
+from typing import Any
+
 
 class PlannerError(Exception):
     """The base of every error that the planner raises on purpose."""
@@ -39,6 +41,14 @@ class JournalError(PlannerError):
 
 class RosError(PlannerError):
     """ROS is missing, or a node does not answer."""
+
+
+class StopError(PlannerError):
+    """The executor ended a stop early. `result` is that of the action RunStop."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 def describe(error: BaseException) -> str:

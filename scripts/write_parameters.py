@@ -1,17 +1,18 @@
 #!/usr/bin/env python3
-"""Writes docs/parameters.md from the declarations in jra_planner/config/parameters.py."""
+"""Writes docs/parameters.md from the declarations in jra_planner/config/."""
 
 import json
 from pathlib import Path
 
 from jra_planner.config.declarations import Parameter
+from jra_planner.config.executor import EXECUTOR
 from jra_planner.config.parameters import ARM, LIVE, SETUP, TRAY
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "parameters.md"
-GROUPS = {"Planning": LIVE | SETUP, "Tray": TRAY, "Arm": ARM}
+GROUPS = {"Planning": LIVE | SETUP, "Tray": TRAY, "Arm": ARM, "Executor": EXECUTOR}
 OPENING = """# Parameters
 
-<!-- Made from jra_planner/config/parameters.py by scripts/write_parameters.py. -->
+<!-- Made from jra_planner/config/{parameters,executor}.py by scripts/write_parameters.py. -->
 
 The [node](robot.md), the commands' [`--config`](usage.md#the-nodes-config-file) and
 [`read_config`](api.md#read_config) read the same ROS parameter file, and check its values alike:
@@ -25,7 +26,10 @@ The [node](robot.md), the commands' [`--config`](usage.md#the-nodes-config-file)
 
 Lengths are in metres and angles in radians. Roll, pitch and yaw turn about static axes. With
 `arm.tip` set, the planner minimises [an arm's](arm.md) travel time. A parameter marked *live* can
-be changed with `ros2 param set` while the node runs; the others are read once, as it starts."""
+be changed with `ros2 param set` while the node runs; the others are read once, as it starts.
+
+The last table is for the [executor](executor.md). It may share the planner's file, under
+`/**/jra_executor` or `/**`."""
 
 
 def page() -> str:

@@ -23,7 +23,7 @@ def main(arguments: list[str] | None = None) -> int:
     for module in (demo, solve, plot, benchmark, bags, node, status):
         module.add_commands(commands)
     # What follows --ros-args is for ROS.
-    has_ros_arguments = arguments[:1] == ["node"] and "--ros-args" in arguments
+    has_ros_arguments = arguments[:1] in (["node"], ["executor"]) and "--ros-args" in arguments
     end = arguments.index("--ros-args") if has_ros_arguments else len(arguments)
     options = parser.parse_args(with_start_joined(arguments[:end]))
     options.ros_arguments = arguments[end:]

@@ -95,6 +95,12 @@ class Sections:
                 values[name] = min(new, values[name], key=lambda given: _rank(given.value))
 
 
+def read_typed(path: Path, context: Context) -> list[Any]:
+    """A file's documents, with the types that ROS gives their values."""
+    documents = read_yaml(decode(read_bytes(path), context), _RclBuilder)
+    return [_typed(document) for _, document in documents]
+
+
 def matches(section: str, node: str) -> bool:
     """`*` stands for one part of the node's full name, and `**` for any number, or none."""
     parts = parts_of(node)

@@ -7,6 +7,7 @@ from ..model import fields
 from ..solvers import SOLVERS
 from . import types
 from .declarations import Parameter, Table
+from .executor import EXECUTOR
 
 LIVE = {  # They can be changed while the node runs.
     "solver": Parameter(
@@ -199,8 +200,8 @@ PARAMETERS = Table(LIVE | SETUP | TRAY | ARM)
 
 
 def check_spelling(names: Iterable[str], most: int = 20) -> list[str]:
-    """Complaints about names that are neither ours nor ROS's. Tray and arm check their own."""
-    known = [*PARAMETERS.defaults(), "use_sim_time", "start_type_description_service"]
+    """Complaints about names that neither node nor ROS has. Tray and arm check their own."""
+    known = [*PARAMETERS.defaults(), *EXECUTOR, "use_sim_time", "start_type_description_service"]
     prefixes = ("tray.", "arm.", "qos_overrides.")
     strangers = [n for n in names if n not in known and not n.startswith(prefixes)]
     return [fields.unknown("parameter", name, known) for name in strangers[:most]]

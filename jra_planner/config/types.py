@@ -34,6 +34,18 @@ def _flag(value: Any) -> bool:
     return value
 
 
+def _finite(value: Any) -> float:
+    if type(value) not in (int, float) or not math.isfinite(value):
+        raise InputError(f"expected a number, got {fields.shown(value)}")
+    return float(value)
+
+
+def _positive(value: Any) -> float:
+    if _finite(value) <= 0:
+        raise InputError(f"expected a number above 0, got {fields.shown(value)}")
+    return float(value)
+
+
 def _position(value: Any) -> tuple[float, ...]:
     return Pose.from_data(fields.sequence(value)).position
 
@@ -67,6 +79,8 @@ TEXT = Type("text", fields.string)
 FLAG = Type("true or false", _flag)
 COUNT = Type("whole number from 0", fields.count)
 AMOUNT = Type("number from 0", fields.amount)
+FINITE = Type("number", _finite)
+POSITIVE = Type("number above 0", _positive)
 LIMIT = Type("number from 0", lambda value: 0.0 if value == math.inf else fields.amount(value))
 NAMES = Type("list of text", lambda value: fields.each(value, fields.text))
 POSITION = Type("x, y, z", _position)

@@ -1,4 +1,4 @@
-"""The planner node as a child process, for the demo, tests and benchmarks."""
+"""The planner node or the executor as a child process, for the demo, tests and benchmarks."""
 
 import os
 import signal
@@ -46,15 +46,17 @@ class NodeProcess:
     peer's shared-memory port, and Fast DDS crashes that peer if it closes just then.
     """
 
+    _NODE, _PACKAGE = "jra_planner", "jra_planner.ros.planner"
+
     def __init__(
         self, *ros_arguments: str, namespace: str = "", killable: bool = False, **parameters: Any
     ) -> None:
         namespace = namespace or f"/jra_{os.getpid()}_{next(_serial)}"
-        self.name = f"{namespace}/jra_planner"
+        self.name = f"{namespace}/{self._NODE}"
         rules = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self.process = start_python(
-            "from jra_planner.ros.planner.main import main; sys.exit(main())",
+            f"from {self._PACKAGE}.main import main; sys.exit(main())",
             *("--ros-args", "-r", f"__ns:={namespace}", *ros_arguments, *rules),
             env=os.environ | _without_shared_memory() if killable else None,
             stdout=self._log,
@@ -92,3 +94,9 @@ class NodeProcess:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+
+class ExecutorProcess(NodeProcess):
+    """Give it the planner's namespace."""
+
+    _NODE, _PACKAGE = "jra_executor", "jra_planner.ros.executor"

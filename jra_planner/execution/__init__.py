@@ -1,0 +1,1 @@
+"""Carries out a stop's motions with an arm and a gripper. There is no ROS here."""
