@@ -1,11 +1,14 @@
 """`jra-planner plot`."""
 
 import argparse
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..config.configuration import Configuration
 from ..errors import InputError
+from ..model.plan import Plan
 from ..model.problem import Problem
 from ..planning.warm_up import load_fully
 from .motions import prepare_motions
@@ -24,7 +27,8 @@ def add_commands(commands: Any) -> None:
         "-o",
         "--output",
         type=Path,
-        help="a .png, .svg or .pdf, or a .gif of the arm (default: FILE's name, as a .png here)",
+        help="a .png, .svg or .pdf, a .gif of the arm, or an .html replay of its motions in 3D "
+        "(default: FILE's name, as a .png here)",
     )
 
 
@@ -33,10 +37,11 @@ def run(options: argparse.Namespace) -> int:
 
     output = options.output or Path(f"{options.file.resolve().stem}.png")
     kind = output.suffix[1:].lower()
-    if kind not in ("gif", *FigureCanvasBase.get_supported_filetypes()):
-        raise InputError(f"{output}: name a .png, .svg, .pdf or .gif file")
+    moving = {"gif": animate, "html": replay}
+    if kind not in (*moving, *FigureCanvasBase.get_supported_filetypes()):
+        raise InputError(f"{output}: name a .png, .svg, .pdf, .gif or .html file")
     config, problems = read_input(options)
-    return (animate if kind == "gif" else draw)(problems, config, output)
+    return moving.get(kind, draw)(problems, config, output)
 
 
 def draw(problems: list[Problem], config: Configuration, output: Path) -> int:
@@ -63,6 +68,34 @@ def animate(problems: list[Problem], config: Configuration, output: Path) -> int
             f"{output}: a .gif shows an arm, and none is configured. Give one with --config, "
             "such as config/sample_arm.yaml, or name a .png, .svg or .pdf file."
         )
+    return _write_first(problems, config, output, partial(write_animation, arm=config.arm))
+
+
+def replay(problems: list[Problem], config: Configuration, output: Path) -> int:
+    from ..plots.recording import record_plan
+    from ..plots.replay import require_viewer, write_replay
+
+    arm = config.arm
+    if arm is None or arm.handling is None:
+        raise InputError(
+            f"{output}: a replay shows motions, and none are planned. Give --config a file with "
+            "arm.plan_motions, such as config/sample_robot.yaml, or name a .png, .svg or .pdf file."
+        )
+    require_viewer()
+
+    def write(path: Path, problem: Problem, plan: Plan) -> None:
+        title = f"{problem.name or 'plan'}: {plan.cost:.1f} s of planned motion"
+        write_replay(path, problem, arm, record_plan(problem, plan, arm), title)
+
+    return _write_first(problems, config, output, write)
+
+
+def _write_first(
+    problems: list[Problem],
+    config: Configuration,
+    output: Path,
+    write: Callable[[Path, Problem, Plan], None],
+) -> int:
     if len(problems) > 1:
         print_note(f"Animating the first of {len(problems)} problems; --name chooses one.")
     prepare_motions(config, problems[:1])
@@ -71,7 +104,7 @@ def animate(problems: list[Problem], config: Configuration, output: Path) -> int
     if plan.cost is None:
         print_note(f"There is no plan to animate: {plan.reason}")
         return 1
-    write_animation(output, problems[0], plan, config.arm)
+    write(output, problems[0], plan)
     if plan.left_behind:
         print_note(f"The plan is partial: {plan.reason}")
     print_note(f"Wrote {output}.")
