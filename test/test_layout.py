@@ -16,7 +16,7 @@ LAYERS = [
     {"solvers", "arm"},
     {"motion"},
     {"planning", "costs"},
-    {"mission", "execution"},
+    {"mission", "execution", "physics"},
     {"config", "formats", "plots"},  # To the side: nothing above this line uses them.
     {"reading"},
     {"ros"},

@@ -1,0 +1,1 @@
+"""A simulated robot on MuJoCo, with no ROS in it."""
