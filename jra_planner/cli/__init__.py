@@ -6,7 +6,7 @@ import sys
 
 from .. import __version__
 from ..errors import PlannerError
-from . import bags, benchmark, demo, node, plot, solve, status
+from . import bags, benchmark, demo, node, plot, simulator, solve, status
 from .options import print_note, with_start_joined
 
 INTERRUPTED = 130
@@ -20,10 +20,11 @@ def main(arguments: list[str] | None = None) -> int:
     )
     parser.add_argument("--version", action="version", version=__version__)
     commands = parser.add_subparsers(required=True, metavar="COMMAND", dest="command")
-    for module in (demo, solve, plot, benchmark, bags, node, status):
+    for module in (demo, solve, plot, benchmark, bags, node, simulator, status):
         module.add_commands(commands)
     # What follows --ros-args is for ROS.
-    has_ros_arguments = arguments[:1] in (["node"], ["executor"]) and "--ros-args" in arguments
+    is_node = arguments[:1] in (["node"], ["executor"], ["simulator"])
+    has_ros_arguments = is_node and "--ros-args" in arguments
     end = arguments.index("--ros-args") if has_ros_arguments else len(arguments)
     options = parser.parse_args(with_start_joined(arguments[:end]))
     options.ros_arguments = arguments[end:]

@@ -10,6 +10,7 @@ from statistics import mean
 from typing import TYPE_CHECKING, Any
 
 from .._runtime.share import SAMPLES
+from ..errors import InputError
 from ..formats.bags import bags
 from ..model.problem import Item, Problem
 from ..planning.solve import solve
@@ -36,9 +37,21 @@ def add_commands(commands: Any) -> None:
     kinds.add_argument(
         "--arm", action="store_true", help="plan for the sample arm, and show the seconds saved"
     )
+    kinds.add_argument(
+        "--physics", action="store_true", help="fill the tray of a robot that MuJoCo simulates"
+    )
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="OUT.html", help="with --physics: write a replay in 3D"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.physics:
+        from .physics_demo import fill_tray  # The other demos must not wait for its imports.
+
+        return fill_tray(options.output)
+    if options.output:
+        raise InputError("-o writes the replay of a simulation. Add --physics.")
     ensure()
     from ..ros.client.process import NodeProcess, stay_on_localhost
 

@@ -1,10 +1,29 @@
-"""Shows a long solve's cost, bound and gap on a terminal."""
+"""Shows that long work goes on: a solve's cost, bound and gap, or the time so far."""
 
 import math
 import sys
+import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 QUIET = 0.5  # Seconds before the first line, so that quick solves show none.
+PAUSE = 10.0  # Seconds between the lines of `still_working`.
+
+
+@contextmanager
+def still_working() -> Iterator[None]:
+    done, began = threading.Event(), time.monotonic()
+
+    def tell() -> None:
+        while not done.wait(PAUSE):
+            print(f"  still at it, after {time.monotonic() - began:.0f} s", file=sys.stderr)
+
+    threading.Thread(target=tell, daemon=True).start()
+    try:
+        yield
+    finally:
+        done.set()
 
 
 class SolveProgress:

@@ -16,6 +16,7 @@ LONGEST = 1800.0  # Seconds that are kept.
 class History:
     times: Array
     stops: Array  # Counted from 0, and -1 before the first.
+    is_gripping: Array  # Whether a goal of the gripper runs.
     joint_names: tuple[str, ...]
     positions: Array  # (samples, joints)
     velocities: Array
@@ -27,14 +28,15 @@ class Recorder:
         self._world = world
         self._samples: deque[tuple] = deque(maxlen=round(LONGEST / PERIOD))
 
-    def sample(self, time: float, stop: int) -> None:
+    def sample(self, time: float, stop: int, is_gripping: bool) -> None:
         if not self._samples or time - self._samples[-1][0] > 0.99 * PERIOD:
             world = self._world
             joints = world.positions, world.velocities
-            self._samples.append((time, stop, *joints, world.items, world.item_poses))
+            self._samples.append((time, stop, is_gripping, *joints, world.items, world.item_poses))
 
     def history(self, epoch: float) -> History:
-        times, stops, positions, velocities, boxes, poses = zip(*self._samples, strict=True)
+        columns = zip(*self._samples, strict=True)
+        times, stops, grips, positions, velocities, boxes, poses = columns
         items: dict[str, Array] = {}
         for k, (present, rows) in enumerate(zip(boxes, poses, strict=True)):
             for box, row in zip(present, rows, strict=True):
@@ -42,4 +44,4 @@ class Recorder:
                     items[box.name] = np.full((len(times), 7), np.nan)
                 items[box.name][k] = row
         joints = self._world.joint_names, np.array(positions), np.array(velocities)
-        return History(epoch + np.array(times), np.array(stops), *joints, items)
+        return History(epoch + np.array(times), np.array(stops), np.array(grips), *joints, items)

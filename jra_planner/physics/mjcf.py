@@ -35,7 +35,8 @@ _PREAMBLE = f"""
     <flag filterparent="disable"/>
   </option>
   <default>
-    <geom friction="0.8" solref="-40000 -{CONTACT_DAMPING}" solimp="0.95 0.99 0.001" density="{DENSITY}"/>
+    <geom friction="0.8" solref="-40000 -{CONTACT_DAMPING}" solimp="0.95 0.99 0.001"
+          density="{DENSITY}"/>
     <equality solref="0.005 1" solimp="0.99 0.999 0.001"/>
   </default>
   <asset/>

@@ -58,7 +58,7 @@ class SimulatedRobot:
             for name, (pose, size) in arm.handling.obstacles.items()
         ]
         self._set_boxes(self._decks, [])
-        self._recorder.sample(self.time, self._stop)
+        self._recorder.sample(self.time, self._stop, self.gripper.is_busy)
 
     @property
     def time(self) -> float:
@@ -118,7 +118,7 @@ class SimulatedRobot:
                 self._judge.note_contacts()
         self._steps += steps
         self._judge.note_falls()
-        self._recorder.sample(self.time, self._stop)
+        self._recorder.sample(self.time, self._stop, self.gripper.is_busy)
         for controller in self.controllers:
             controller.watch(self.time)
 

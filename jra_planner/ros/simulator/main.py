@@ -8,6 +8,8 @@ from multiprocessing.connection import Connection
 from typing import TYPE_CHECKING
 
 from ...errors import InputError, PlannerError
+from ...model.problem import Problem
+from ...physics.truth import Truth
 from ...physics.world import import_mujoco
 from ..bootstrap import actions
 from .options import Options
@@ -44,6 +46,19 @@ def ticks(options: Options, ros_arguments: Sequence[str]) -> Iterator["Simulator
     finally:
         node.destroy_node()
         rclpy.shutdown()
+
+
+def follow_planner(options: Options, problem: Problem, ros_arguments: Sequence[str]) -> Truth:
+    """Play the problem's stops as the planner reaches them. Returns how things stand at the end."""
+    running = ticks(options, ros_arguments)
+    node = next(running)
+    from .base import FollowingBase
+
+    FollowingBase(node, problem)
+    node.get_logger().info("Ready. The robot waits for the planner's first stop.")
+    for _ in running:
+        pass
+    return node.robot.truth()
 
 
 def obey(descriptor: int, ros_arguments: Sequence[str]) -> None:
