@@ -54,7 +54,7 @@ class SimulatedRobot:
         self._judge = Judge(self.world, arm, placeholders, _fingers(arm, gripper_joint))
         self._recorder = Recorder(self.world)
         self._decks = [
-            Box(name, Pose(pose[:3, 3], Rotation.from_matrix(pose[:3, :3]).as_quat()), size)
+            Box(name, Pose(tuple(pose[:3, 3]), Rotation.from_matrix(pose[:3, :3]).as_quat()), size)
             for name, (pose, size) in arm.handling.obstacles.items()
         ]
         self._set_boxes(self._decks, [])

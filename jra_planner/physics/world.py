@@ -20,7 +20,7 @@ def import_mujoco() -> Any:
     except ImportError as error:
         raise InputError(
             f"The simulator needs MuJoCo ({error}). "
-            "Run pip install '.[physics]' in the jra_planner checkout."
+            "Run pip install '.[arm,physics]' in the jra_planner checkout."
         ) from None
     return mujoco
 
