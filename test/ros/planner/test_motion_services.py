@@ -28,7 +28,7 @@ pytest.importorskip("pinocchio", reason="Pinocchio is missing: install the extra
 
 ROOT = Path(__file__).resolve().parents[3]
 CONFIG = ROOT / "config/sample_robot.yaml"
-(SECTION,) = yaml.safe_load(CONFIG.read_text()).values()
+SECTION = yaml.safe_load(CONFIG.read_text())["/**/jra_planner"]
 ARM = SECTION["ros__parameters"]["arm"]
 (SAMPLE,) = read_problems(ROOT / "jra_planner/samples/sample_robot.jsonl")
 REPLY = srv.GetMotion.Response
