@@ -5,6 +5,7 @@ import multiprocessing
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -14,6 +15,7 @@ from physics_missions import misjudged, random_stops
 
 from jra_planner import Mission, read_config, read_problems, warm_up
 from jra_planner._runtime.share import ROBOT_SAMPLE
+from jra_planner.errors import StopError
 from jra_planner.execution.faults import ExecutionError
 from jra_planner.execution.stop_run import StopRun
 from jra_planner.physics.history import PERIOD, History
@@ -98,6 +100,8 @@ def measure_idling() -> bool:
     (problem,), spans = read_problems(ROBOT_SAMPLE), []
     with sample_cell(stall_timeout=STALL_TIMEOUT) as (planner, executor, robot):
         planner.start_mission(problem.name, problem.item_count)
+        with suppress(StopError):  # There is no stop yet, but DDS's discovery is then over.
+            executor.run_stop()
         for stop in problem.stops:
             robot.drive_to(stop)
             arrival = time.time()
