@@ -42,7 +42,7 @@ class Connection:
 
     def wait(self, condition: Callable[[], Any], timeout: float, complaint: str) -> None:
         """Spin until `condition` holds. Any number of threads may wait at once."""
-        if not self._spin_until(condition, time.monotonic() + timeout):
+        if not self.spin_until(condition, time.monotonic() + timeout):
             raise timed_out(complaint, timeout)
 
     def shake_hands(
@@ -68,7 +68,7 @@ class Connection:
             return False
 
         try:
-            shaken = self._spin_until(is_ready, time.monotonic() + timeout)
+            shaken = self.spin_until(is_ready, time.monotonic() + timeout)
         finally:
             replies = _replies(get_plan, calls)
         if not shaken:
@@ -87,16 +87,16 @@ class Connection:
             return any(call.done() for call in calls)
 
         try:
-            while not self._spin_until(is_answered, min(deadline, time.monotonic() + pause)):
+            while not self.spin_until(is_answered, min(deadline, time.monotonic() + pause)):
                 if time.monotonic() >= deadline:
                     break
                 calls.append(client.call_async(request))
                 pause = min(2 * pause, LONGEST_PAUSE)
             else:
                 # A copy still queued at the node could otherwise land behind the next call.
-                self._spin_until(calls[-1].done, time.monotonic() + RESEND_AFTER)
+                self.spin_until(calls[-1].done, time.monotonic() + RESEND_AFTER)
                 if all(getattr(call.result(), "error_code", 0) for call in calls if call.done()):
-                    self._spin_until(calls[-1].done, deadline)  # It may yet be accepted.
+                    self.spin_until(calls[-1].done, deadline)  # It may yet be accepted.
         finally:
             replies = _replies(client, calls)
         return replies
@@ -122,7 +122,7 @@ class Connection:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _spin_until(self, condition: Callable[[], Any], deadline: float) -> bool:
+    def spin_until(self, condition: Callable[[], Any], deadline: float) -> bool:
         while not condition():
             if time.monotonic() > deadline:
                 return False

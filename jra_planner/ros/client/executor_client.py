@@ -1,10 +1,11 @@
 """Has the executor node carry out a stop, with no ROS plumbing."""
 
-import math
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
+from action_msgs.msg import GoalStatus
 from rcl_interfaces.srv import ListParameters
 from rclpy.action import ActionClient
 
@@ -13,6 +14,8 @@ from jra_planner.action import RunStop
 from ...errors import ConflictError, RosError, StopError
 from ...model import fields
 from .connection import Connection
+
+ASK_AGAIN = 3.0  # Seconds without news, after which the executor may be gone.
 
 
 class ExecutorClient:
@@ -60,22 +63,15 @@ class ExecutorClient:
         heard: list[Any] = []
         sending = self._action.send_goal_async(goal, heard.append)
         try:
-            ending = self._accepted(sending).get_result_async()
-            while heard or not ending.done():
-                if heard:
-                    (on_feedback or _ignore)(heard.pop(0).feedback)
-                elif cancels != self._cancels:
-                    cancels = self._cancels
-                    sending.result().cancel_goal_async()
-                else:
-                    self._wait_for_news(ending, heard, cancels)
+            ending = self._follow(self._accepted(sending), heard, on_feedback, cancels)
         except BaseException:
             self._withdraw(sending)
             raise
-        result = ending.result().result
-        if result.error_code:
-            raise StopError(result.error_msg, result)
-        return result
+        if ending.status == GoalStatus.STATUS_UNKNOWN:
+            raise self._gone()
+        if ending.status != GoalStatus.STATUS_SUCCEEDED:
+            raise StopError(ending.result.error_msg, ending.result)
+        return ending.result
 
     def cancel(self) -> None:
         """From another thread or `on_feedback`: brake the arm, so that `run_stop` raises."""
@@ -99,14 +95,30 @@ class ExecutorClient:
             raise ConflictError(f"{self._name} is busy with another goal. Wait, or cancel that.")
         return sending.result()
 
-    def _wait_for_news(self, ending: Any, heard: list[Any], cancels: int) -> None:
-        def has_news() -> bool:
-            return bool(heard or ending.done() or cancels != self._cancels)
+    def _follow(self, handle: Any, heard: list[Any], on_feedback: Any, cancels: int) -> Any:
+        """It asks again and again for the result, so that a restarted executor disowns the goal."""
+        endings = [handle.get_result_async()]
 
-        is_there = self._action.server_is_ready
-        self._connection.wait(lambda: has_news() or not is_there(), math.inf, "")
-        complaint = f"{self._name} went away during the stop, and did not answer"
-        self._connection.wait(has_news, 1.0, complaint)
+        def has_news() -> bool:
+            return bool(heard) or cancels != self._cancels or any(e.done() for e in endings)
+
+        while True:
+            if not self._connection.spin_until(has_news, time.monotonic() + ASK_AGAIN):
+                if not self._action.server_is_ready():
+                    raise self._gone()
+                endings.append(handle.get_result_async())
+            elif heard:
+                feedback = heard.pop(0).feedback
+                if on_feedback:
+                    on_feedback(feedback)
+            elif cancels != self._cancels:
+                cancels = self._cancels
+                handle.cancel_goal_async()
+            else:
+                return next(ending.result() for ending in endings if ending.done())
+
+    def _gone(self) -> RosError:
+        return RosError(f"{self._name} went away during the stop. Send a new goal once it is back.")
 
     def _withdraw(self, sending: Any) -> None:
         """The arm must not go on without the program that sent it."""
@@ -114,7 +126,3 @@ class ExecutorClient:
             if self._action.server_is_ready():
                 cancelling = self._accepted(sending).cancel_goal_async()
                 self._connection.wait(cancelling.done, self.timeout, "")
-
-
-def _ignore(_feedback: Any) -> None:
-    pass
