@@ -1,7 +1,7 @@
 """Walks the planner's steps with an arm: reports each, rescans after a failed pick, and unloads.
 
-This is the loop for an arm that your own MoveIt drives. To have the planner's motions driven through
-ros2_control instead, you need no loop: see docs/executor.md and nav2_stops.py.
+This is the loop for an arm that your own MoveIt drives. To have the planner's motions driven
+through ros2_control instead, you need no loop: see docs/executor.md and nav2_stops.py.
 
 Start the node, then run this file. `Arm` and `Table` only pretend: put your MoveIt calls and your
 perception there. If the node has an arm, the goals are joint values, and otherwise poses.

@@ -9,7 +9,7 @@ import argparse
 import math
 import sys
 
-from jra_planner import Item, Obstacle, PlannerError
+from jra_planner import Item, Obstacle, PlannerError, Pose
 from jra_planner.ros import ExecutorClient, PlannerClient
 
 TABLE, STATION = (2.0, 0.5, 0.0), (0.0, 0.0, math.pi)  # x, y and heading, in the map.
@@ -46,8 +46,8 @@ class Nav2Base:
 
 def look() -> tuple[list[Item], list[Obstacle]]:
     """What the camera sees, in the base frame."""
-    table = Obstacle("table", (0.55, 0.0, 0.03), size=(0.5, 0.8, 0.04))
-    return [Item("a", (0.45, -0.2, 0.08))], [table]
+    table = Obstacle("table", Pose((0.55, 0.0, 0.03)), size=(0.5, 0.8, 0.04))
+    return [Item("a", Pose((0.45, -0.2, 0.08)))], [table]
 
 
 def serve(base: Nav2Base | PretendBase, planner: PlannerClient, executor: ExecutorClient) -> None:

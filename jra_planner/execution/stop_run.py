@@ -75,13 +75,15 @@ class StopRun:
         """Nothing is remembered between goals. Returns whether the gripper had to move."""
         if not outlook.item_in_hand and self._gripper.is_open():
             return False
+        if outlook.item_in_hand and not outlook.legs:  # Its placeholder could not be blocked.
+            raise _no_motion(outlook)
         self._show("grip", outlook.item_in_hand, "")
         self._gripper.start_closing()
         holds = self._gripper.finish()
         if outlook.item_in_hand:
             self._held = outlook.item_in_hand
             if not holds:
-                self._give_up_as_lost(outlook.legs[0].placeholder if outlook.legs else "")
+                self._give_up_as_lost(outlook.legs[0].placeholder)
         elif not holds:
             self._open()
         elif item := self._item_at_hand(outlook):
@@ -108,7 +110,7 @@ class StopRun:
                 f"'{outlook.mission_id}' before the arm was parked. Send a new goal."
             )
         if outlook.status == "halted" or (self._held and outlook.status != "ready"):
-            raise _halted(f"The planner has no motion: {outlook.reason}")
+            raise _no_motion(outlook)
         if outlook.stop < 0:
             raise ExecutionError(Fault.NOT_READY, "No stop has been reached. Send one first.")
 
@@ -159,8 +161,10 @@ class StopRun:
         return ""
 
     def _brake(self, leg: Leg) -> None:
-        self._arm.brake()
-        self._show("brake", leg.motion.item, leg.placeholder)
+        try:
+            self._show("brake", leg.motion.item, leg.placeholder)
+        finally:
+            self._arm.brake()
 
     def _grasp(self, leg: Leg) -> Outlook | None:
         item = leg.motion.item
@@ -257,6 +261,10 @@ class StopRun:
 
 def _halted(message: str) -> ExecutionError:
     return ExecutionError(Fault.HALTED, message)
+
+
+def _no_motion(outlook: Outlook) -> ExecutionError:
+    return _halted(f"The planner has no motion: {outlook.reason}")
 
 
 def _unknown_item() -> ExecutionError:

@@ -2,6 +2,7 @@
 
 import random
 from contextlib import suppress
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 
@@ -171,6 +172,15 @@ def test_item_that_the_planner_forgot_stays_in_the_gripper(config, cell, has_sto
     run_until_crash(cell, "carry 2")
     cell.mission = new_mission(config, [i for i in ITEMS if i.id in cell.table and has_stop])
     assert fault_of(cell, "does not know of") is Fault.HALTED and cell.held
+
+
+def test_item_in_hand_without_a_way_keeps_its_placeholder(cell):
+    step = cell.mission.plan.steps[0]
+    run_until_crash(cell, "carry 2")
+    cell.held, look = None, cell.look
+    cell.look = lambda *joints: replace(look(*joints), status="halted", legs=(), reason="a wall")
+    assert fault_of(cell, "a wall") is Fault.HALTED
+    assert cell.mission.tray[step.placeholder].item == step.item
 
 
 def test_next_stop_under_a_carry_ends_the_goal_with_the_grip_kept(cell):

@@ -144,7 +144,8 @@ class RemotePlanner:
     def _call(self, name: str, request: Any, timeout: float = 0.0) -> Any:
         """It waits for as long as the planner answers anything. A repeat changes nothing."""
         client, pulse = self._clients[name], self._clients["get_plan"]
-        calls, pulses = [client.call_async(request)], []
+        calls = [client.call_async(request)]
+        pulses: list[Any] = []
         heard = sent = time.monotonic()
         pause = RESEND_AFTER
         try:

@@ -16,7 +16,7 @@ class Spinner:
     def __init__(self, node: Node, patience: float) -> None:
         """After `patience` seconds of real time, a simulated clock counts as stopped."""
         self._patience, self._last_tick = patience, time.monotonic()
-        self._clock = node.get_clock()
+        self._clock, self._log = node.get_clock(), node.get_logger()
         self._executor = SingleThreadedExecutor(context=node.context)
         self._executor.add_node(node)
         self._last_reading = time.monotonic(), self.now()
@@ -33,7 +33,10 @@ class Spinner:
 
     def spin(self, seconds: float = MOMENT) -> None:
         """Run one callback, if one comes in that time."""
-        self._executor.spin_once(timeout_sec=seconds)
+        try:
+            self._executor.spin_once(timeout_sec=seconds)
+        except Exception as error:  # Such as a reply to a client that has gone.
+            self._log.error(f"Carrying on after {error!r}", throttle_duration_sec=1.0)
         real, ros = self._last_reading
         if (span := time.monotonic() - real) >= PACE_WINDOW:
             if ros:  # A simulated clock leaps from 0 as it is first heard.

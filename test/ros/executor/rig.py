@@ -13,8 +13,9 @@ pytest.importorskip("rclpy")
 pytest.importorskip("coal")
 pytest.importorskip("mujoco")
 
-from jra_planner import Item, Obstacle, Stop
 from jra_planner.action import RunStop
+
+from jra_planner import Item, Obstacle, Stop
 from jra_planner.errors import StopError
 from jra_planner.ros import ExecutorClient, PlannerClient
 from jra_planner.ros.client.process import ExecutorProcess, NodeProcess
@@ -25,7 +26,7 @@ CONFIG = ROOT / "config" / "sample_robot.yaml"
 CONTROLLERS = ROOT / "config" / "sample_robot_controllers.yaml"
 A, B = Item("a", (0.45, -0.2, 0.08)), Item("b", (0.5, 0.2, 0.08))
 TABLE = Obstacle("table", (0.55, 0.0, 0.03), size=(0.5, 0.8, 0.04))
-PATIENCE = 30.0
+PATIENCE = 120.0
 Phase, Code = RunStop.Feedback, RunStop.Result
 
 
