@@ -75,13 +75,13 @@ class SimulatedRobot:
             self._cycle(min(CYCLE - self._steps % CYCLE, end - self._steps))
 
     def drive_to(self, stop: Stop) -> None:
-        """Leave the last stop's obstacles and items, but for those in the tray or in hand."""
+        """Items in the tray or in hand stay where they are, even if this stop lists them too."""
         truth = self.truth()
-        items = [box for box in self.world.items if box.name in (truth.held, *truth.offsets)]
+        on_board = {truth.held, *truth.offsets}
+        items = [box for box in self.world.items if box.name in on_board]
         for item in stop:
-            if item.id in (box.name for box in items):
-                raise InputError(f"The simulator has an item '{item.id}' already. Rename one.")
-            items.append(Box(item.id, item.pose, self._handling.size_of(item)))
+            if item.id not in on_board:
+                items.append(Box(item.id, item.pose, self._handling.size_of(item)))
         self._stop += 1
         self._set_boxes([*self._decks, *map(_box, stop.obstacles)], items)
 

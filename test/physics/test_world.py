@@ -6,7 +6,7 @@ import pytest
 pytest.importorskip("mujoco")
 pytest.importorskip("pinocchio")
 
-from jra_planner import InputError, Item, Obstacle, Placeholder, Stop, read_config
+from jra_planner import Item, Obstacle, Placeholder, Stop, read_config
 from jra_planner._runtime.share import share_folder
 from jra_planner.cli.verdict import print_verdict
 from jra_planner.physics.controllers import Trajectory
@@ -122,5 +122,5 @@ def test_driving_on_keeps_only_the_tray_and_the_item_in_hand(robot):
     truth, history = robot.truth(), robot.recording()
     assert (set(truth.items), truth.held, truth.dropped) == ({"cube", "loaded"}, "cube", ())
     assert np.isnan(history.items["left"][:, 0]).tolist() == (history.stops != 0).tolist()
-    with pytest.raises(InputError, match="'loaded' already"):
-        robot.drive_to(Stop(others))
+    robot.drive_to(Stop([Item("loaded", (0.5, 0, 0.03))]))
+    assert robot.truth().tray == {"p": "loaded"} and len(robot.world.items) == 2
