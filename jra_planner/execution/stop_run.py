@@ -151,7 +151,8 @@ class StopRun:
         elif objection := self._report_started(leg):
             return objection
         self._check_cancel()
-        return self._planner.check(leg, motion.times[-1]) if motion.item else ""
+        # Letting go cannot be undone. A grasp can, if the planner then refuses `picked`.
+        return self._planner.check(leg, motion.times[-1]) if self._held else ""
 
     def _follow(self, leg: Leg) -> str:
         while not self._arm.has_arrived():

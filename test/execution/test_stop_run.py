@@ -189,7 +189,7 @@ def test_next_stop_under_a_carry_ends_the_goal_with_the_grip_kept(cell):
 
 
 def test_motions_that_are_always_called_off_end_the_goal(cell):
-    cell.check = lambda *_: "no"
+    cell.watch = lambda *_: "no"
     assert fault_of(cell, "in a row") is Fault.HALTED
 
 

@@ -4,6 +4,7 @@ import math
 from collections import deque
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from statistics import median
 from typing import Any
 
 from control_msgs.action import FollowJointTrajectory
@@ -69,7 +70,7 @@ class ControlledArm:
         self._motion, self._cubics = motion, Cubics(motion)
         requests = self._requests(motion)
         # Half of a round trip is the way there.
-        self._stamp = self._spinner.now() + max(START_LEAD, max(self._delays) / 2)
+        self._stamp = self._spinner.now() + max(START_LEAD, median(self._delays) / 2)
         self._stamp += START_LEAD * 2 * (self._spinner.pace - 1)
         self._send(requests)
 
