@@ -14,6 +14,7 @@ from .errors import (
     RosError,
     SolverError,
     SolverUnavailableError,
+    StopError,
     UnknownIdError,
 )
 from .mission import Mission
@@ -77,6 +78,7 @@ __all__ = [
     "SolverUnavailableError",
     "Step",
     "Stop",
+    "StopError",
     "UnknownIdError",
     "plot",
     "read_config",

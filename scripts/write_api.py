@@ -13,21 +13,22 @@ import jra_planner
 from jra_planner import errors
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "api.md"
-# Read as text, since importing it needs ROS.
-CLIENT = Path(jra_planner.__file__).with_name("ros") / "client" / "client.py"
+# Read as text, since importing them needs ROS.
+FOLDER = Path(jra_planner.__file__).with_name("ros") / "client"
+CLIENTS = {"PlannerClient": FOLDER / "client.py", "ExecutorClient": FOLDER / "executor_client.py"}
 GROUPS = {
     "Planning": ["solve", "simulate", "warm_up", "Mission", "Arm"],
     "Input": ["Problem", "Stop", "Item", "Obstacle", "Placeholder", "Pose"],
     "Output": ["Plan", "Step", "Motion", "LeftBehind"],
     "Files and pictures": ["read_problems", "read_config", "Config", "plot"],
-    "The node": ["PlannerClient"],
+    "The node": list(CLIENTS),
 }
 INTERNAL = {"Pose.from_data", "Stop.from_data"}  # They have docstrings, but are no promise.
 OPENING = """# API reference
 
 <!-- Made from the docstrings by scripts/write_api.py. Edit those, and run it. -->
 
-Import these from `jra_planner`, and `PlannerClient` from `jra_planner.ros`. All else is internal,
+Import these from `jra_planner`, and the two clients from `jra_planner.ros`. All else is internal,
 but for the [solver contract](adding-a-solver.md). [Concepts](concepts.md) explains the words, and
 [formats](formats.md) the JSON forms."""
 
@@ -48,8 +49,8 @@ def page() -> str:
 
 def _definition_of(name: str) -> tuple[Definition, dict[str, Any]]:
     """With its module's constants."""
-    module = None if name == "PlannerClient" else inspect.getmodule(getattr(jra_planner, name))
-    tree = ast.parse(inspect.getsource(module) if module else CLIENT.read_text("utf-8"))
+    module = None if name in CLIENTS else inspect.getmodule(getattr(jra_planner, name))
+    tree = ast.parse(inspect.getsource(module) if module else CLIENTS[name].read_text("utf-8"))
     (node,) = (n for n in tree.body if isinstance(n, Definition) and n.name == name)
     return node, vars(module) if module else {}
 
