@@ -1,6 +1,6 @@
 """Every refusal that the planner makes on purpose. Messages are written for the user."""
 
-from typing import Any
+import typing
 
 
 class PlannerError(Exception):
@@ -46,7 +46,7 @@ class RosError(PlannerError):
 class StopError(PlannerError):
     """The executor ended a stop early. `result` is that of the action RunStop."""
 
-    def __init__(self, message: str, result: Any = None) -> None:
+    def __init__(self, message: str, result: typing.Any = None) -> None:
         super().__init__(message)
         self.result = result
 

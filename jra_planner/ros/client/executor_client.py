@@ -92,7 +92,7 @@ class ExecutorClient:
     def _accepted(self, sending: Any) -> Any:
         self._connection.wait(sending.done, self.timeout, f"{self._name} did not answer")
         if not sending.result().accepted:
-            raise ConflictError(f"{self._name} is busy with another goal. Wait, or cancel that.")
+            raise ConflictError(f"{self._name} has another goal, or is shutting down. Try again.")
         return sending.result()
 
     def _follow(self, handle: Any, heard: list[Any], on_feedback: Any, cancels: int) -> Any:

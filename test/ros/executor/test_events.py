@@ -92,7 +92,7 @@ def test_cancel_brakes_and_a_second_goal_is_refused_until_then(rig):
         rig.begin_and_reach_mid_carry()
         with rig.paused():
             rig.executor.cancel()
-            with pytest.raises(ConflictError, match="busy"):
+            with pytest.raises(ConflictError, match="another goal"):
                 other.run_stop()
     assert rig.result().error_code == Code.CANCELLED
     rig.check_stopped_with("a")
@@ -239,7 +239,7 @@ def test_what_is_missing_is_named_before_anything_moves(rig, tmp_path, edit, wor
 
     with ExecutorClient(f"{rig.namespace}/other", 60) as client:
         wait_until(is_named)
-    node.process.terminate()
+    node.close()
     assert np.ptp(rig.robot.recording().positions, axis=0).max() < 1e-3
 
 
