@@ -89,6 +89,6 @@ def test_messages_and_services_alone_build_no_action():
         "print(*sys.modules, open('/proc/self/maps').read())"
     )
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True)
-    assert "libjra_planner__" in loaded
+    assert "jra_planner.srv" in loaded and "librcl" in loaded
     for name in ("jra_planner.action", "libjra_planner_action", "control_msgs"):
         assert name not in loaded

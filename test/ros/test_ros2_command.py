@@ -75,8 +75,8 @@ def parent_file(include):
     return "parent.launch.xml"
 
 
-def dump():
-    command = ["ros2", "param", "dump", "--no-daemon", NODE]
+def dump(node=NODE):
+    command = ["ros2", "param", "dump", "--no-daemon", node]
     for _ in range(10):  # It does not wait for discovery.
         result = subprocess.run(command, capture_output=True, text=True, timeout=60)
         if result.stdout.strip():
@@ -84,8 +84,8 @@ def dump():
     raise AssertionError(result.stderr)
 
 
-def parameters():
-    return yaml.safe_load(dump())[NODE]["ros__parameters"]
+def parameters(node=NODE):
+    return yaml.safe_load(dump(node))[node]["ros__parameters"]
 
 
 def test_documented_service_calls_work_on_the_launched_node(launched, tmp_path):
@@ -132,7 +132,7 @@ def test_parents_params_file_never_gives_the_default_tray_unannounced(launched):
     include = '<include file="$(find-pkg-share jra_planner)/launch/planner.launch.py"/>'
     with launched(parent_file(include)) as log:
         assert f"There is no tray for {NODE} in nav2.yaml, so" in log
-        assert "Tray: 18 placeholders, the default." in log
+        assert "Tray: 18 placeholders, the default." in log and "executor" not in log
         assert "Afterwards: nav2.yaml, unset." in log
 
 
@@ -143,3 +143,15 @@ def test_documented_include_takes_its_own_tray_and_leaves_the_parents_file(launc
         assert "Tray: 2 placeholders" in log and "WARN" not in log
         assert "Afterwards: nav2.yaml, unset." in log
         assert parameters()["tray"]["columns"] == 2
+
+
+def test_executor_shares_the_namespace_and_the_clock(launched):
+    file = f"params_file:={ROOT / 'config' / 'sample_robot.yaml'}"
+    with launched(*OURS, "namespace:=robot1", file, "execute:=true", "use_sim_time:=true"):
+        values = parameters("/robot1/jra_executor")
+    assert values["use_sim_time"] is True and values["gripper"]["open"] == 0.035
+
+
+def test_execute_that_is_no_flag_ends_the_launch(launched):
+    with launched(*OURS, "execute:=maybe") as log:
+        assert "execute: expected true or false" in log and "Ready after" not in log
