@@ -106,7 +106,7 @@ def _set_box(world: World, body: int, box: Array) -> None:
     world.bodies[body, 2] = int(box[15])
     for smaller in range(2):
         node = world.bodies[body, 0] + smaller
-        cut = RESTING if smaller and box[15] != OBSTACLE else 0.0
+        cut = RESTING + CONTACT if smaller and box[15] != OBSTACLE else 0.0
         x, y, z = max(box[12] - cut, 0.0), max(box[13] - cut, 0.0), max(box[14] - cut, 0.0)
         for row in range(3):
             a, b, c = x * box[4 * row], y * box[4 * row + 1], z * box[4 * row + 2]
@@ -228,6 +228,8 @@ def _stay_apart(
     held, spans, bounds, stack = len(world.levers) - 1, world.spans, world.bounds, world.stack
     frame, base, poses = world.bodies[a, 1], world.bodies[b, 1], world.poses
     margin = padding if b > held else CONTACT
+    if on_line and a == held and world.bodies[b, 2] != OBSTACLE:
+        margin += CONTACT  # Both are cut by that, beyond RESTING.
     first = base if max(frame, base) <= world.rates.shape[1] else 0
     bend = _deviation(world.levers[a], world.rates, first, points[-1, 0])
     is_smaller = b == held or (b > held and (a == held or world.bodies[b, 2] == TARGET))

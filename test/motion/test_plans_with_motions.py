@@ -129,6 +129,12 @@ def test_shelf_is_emptied_from_the_front_and_a_rack_filled_from_the_back(tmp_pat
     ]
 
 
+def test_item_may_be_seen_up_to_2_mm_deep_in_its_support(cell):
+    cell.checked_plan(problem_of(([item("a", 0.5, 0.1, 0.03 - 0.00198)], [])))
+    plan = cell.solve(problem_of(([item("a", 0.5, 0.1, 0.03 - 0.00202)], [])))
+    assert plan.status == "infeasible" and "touches the obstacle 'table'" in plan.reason
+
+
 def test_item_that_no_order_frees_names_what_is_in_the_way(cell):
     lid = box("lid", [0.5, 0.1, 0.2], [0.1, 0.1, 0.002])
     stack = [item("low", 0.5, 0.1), item("top", 0.5, 0.1, 0.09), item("free", 0.4, -0.3)]
