@@ -1,16 +1,13 @@
 """The planner node or the executor as a child process, for the demo, tests and benchmarks."""
 
 import os
-import signal
-import subprocess
-import tempfile
 import time
 from itertools import count
 from typing import Any
 
-from ..._runtime.processes import start_python
 from ..._runtime.share import share_folder
 from ...errors import RosError
+from ..child_process import ChildProcess
 
 _serial = count()
 
@@ -39,7 +36,7 @@ def _without_shared_memory() -> dict[str, str]:
     }
 
 
-class NodeProcess:
+class NodeProcess(ChildProcess):
     """Runs in a namespace of its own, so that it meets no other planner.
 
     A node that will end abruptly must be `killable`. Otherwise it may die holding the lock of a
@@ -54,17 +51,11 @@ class NodeProcess:
         namespace = namespace or f"/jra_{os.getpid()}_{next(_serial)}"
         self.name = f"{namespace}/{self._NODE}"
         rules = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
-        self._log = tempfile.TemporaryFile()  # noqa: SIM115
-        self.process = start_python(
+        super().__init__(
             f"from {self._PACKAGE}.main import main; sys.exit(main())",
             *("--ros-args", "-r", f"__ns:={namespace}", *ros_arguments, *rules),
             env=os.environ | _without_shared_memory() if killable else None,
-            stdout=self._log,
-            stderr=subprocess.STDOUT,
         )
-
-    def output(self) -> str:
-        return os.pread(self._log.fileno(), 2**24, 0).decode(errors="replace")
 
     def wait_until_ready(self, timeout: float = 600.0) -> None:
         deadline = time.monotonic() + timeout
@@ -74,26 +65,6 @@ class NodeProcess:
             if time.monotonic() > deadline:
                 raise RosError(f"The node was not ready within {timeout:g} s:\n{self.output()}")
             time.sleep(0.02)
-
-    def close(self) -> None:
-        self.process.send_signal(signal.SIGINT)
-        try:
-            self.process.wait(5)
-        except subprocess.TimeoutExpired:
-            self.process.kill()
-            self.process.wait()
-        self._log.close()
-
-    def __enter__(self) -> "NodeProcess":
-        try:
-            self.wait_until_ready()
-        except BaseException:
-            self.close()
-            raise
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
 
 
 class ExecutorProcess(NodeProcess):

@@ -1,39 +1,37 @@
 """The simulator as a child process, for the demo, tests and benchmarks."""
 
-import os
-import subprocess
-import tempfile
+import signal
 import threading
 from multiprocessing import Pipe
 from typing import Any
 
-from ..._runtime.processes import start_python
 from ...errors import PlannerError, RosError
 from ...model.obstacle import Obstacle
 from ...model.problem import Stop
 from ...physics.history import History
 from ...physics.truth import Truth
+from ..child_process import ChildProcess
 from .options import Options
 
 
-class SimulatorProcess:
+class SimulatorProcess(ChildProcess):
     """Its methods are those of `SimulatedRobot` and the node. They block, and suit any thread.
 
     They go over a pipe, so the ROS graph holds only what a real robot has.
     """
 
+    _END = signal.SIGTERM
+
     def __init__(self, namespace: str, **options: Any) -> None:
-        self._lock, self._log = threading.Lock(), tempfile.TemporaryFile()  # noqa: SIM115
+        self._lock = threading.Lock()
         self._pipe, far_end = Pipe()
         self._pipe.send(Options(**options))
         with far_end:
-            self.process = start_python(
+            super().__init__(
                 "from jra_planner.ros.simulator.main import obey; "
                 f"obey({far_end.fileno()}, sys.argv[1:])",
                 *("--ros-args", "-r", f"__ns:={namespace}"),
                 pass_fds=[far_end.fileno()],
-                stdout=self._log,
-                stderr=subprocess.STDOUT,
             )
 
     def reset(self) -> None:
@@ -63,29 +61,12 @@ class SimulatorProcess:
         history: History = self._call("recording")
         return history
 
-    def output(self) -> str:
-        return os.pread(self._log.fileno(), 2**24, 0).decode(errors="replace")
+    def wait_until_ready(self) -> None:
+        self.truth()
 
     def close(self) -> None:
         self._pipe.close()
-        self.process.terminate()
-        try:
-            self.process.wait(5)
-        except subprocess.TimeoutExpired:
-            self.process.kill()
-            self.process.wait()
-        self._log.close()
-
-    def __enter__(self) -> "SimulatorProcess":
-        try:
-            self.truth()
-        except BaseException:
-            self.close()
-            raise
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
+        super().close()
 
     def _call(self, *call: Any) -> Any:
         with self._lock:
