@@ -43,7 +43,7 @@ class Travel(NamedTuple):
 
 
 class MotionTime(ArmTime):
-    proviso = "the bound holds over the postures that were found, and their lines"
+    proviso = "the bound holds over the postures that were found, and their lines as timed"
     plans_motions = True
 
     def __init__(self, arm: Arm, handling: Handling) -> None:

@@ -5,8 +5,9 @@ import os
 
 import pytest
 
-rclpy = pytest.importorskip("rclpy")
+pytest.importorskip("rclpy")
 
+import rclpy
 from sensor_msgs.msg import JointState
 
 from jra_planner.execution.faults import ExecutionError
