@@ -89,7 +89,7 @@ def _load_model(node: Node, config: Configuration) -> None:
     finally:
         log.removeHandler(relay)
     if joints := ", ".join(model.joint_names):
-        node.get_logger().info(f"Minimising the travel time of the joints {joints}.")
+        node.get_logger().info(f"Minimising travel time, for the joints {joints}.")
     fields.at("tray", model.check_tray, config.tray.placeholders)
 
 
