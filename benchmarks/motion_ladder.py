@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from jra_planner import Arm, Plan, Problem, Step, solve
+from jra_planner import Arm, Plan, Problem, solve
 from jra_planner.arm.chain import Array
 from jra_planner.motion.lines import LEVELS, Lines
 from jra_planner.planning.cost_model import Choice, Task
@@ -12,7 +12,7 @@ from jra_planner.planning.motions.annealing import BLOCKED, CARRY, FETCH, RESUME
 from jra_planner.planning.motions.cell import Cell
 from jra_planner.planning.motions.options import postures_each, tray_grasps
 from jra_planner.planning.motions.pricing import MotionPricing
-from jra_planner.planning.solve import task_of
+from jra_planner.planning.solve import steps_of, task_of
 from jra_planner.solvers.contract import Budget
 from jra_planner.solvers.legs import Route
 
@@ -110,7 +110,7 @@ def lower_rungs(problem: Problem, arm: Arm) -> list[Plan]:
     return [
         replace(
             shortest,
-            steps=tuple(Step(k, item.id, *rest) for k, item, *rest in choice.steps(task)),
+            steps=steps_of(choice, task),
             cost=choice.cost,
             lower_bound=0.0,
             joint_names=arm.joint_names,

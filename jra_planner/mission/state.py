@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ from ..model.pose import Pose
 from ..model.problem import Placeholder, Sighting, Stop, read_placeholders
 from ..planning.cost_model import Waypoint
 from ..planning.cost_models.metres import Metres
+from .copying import replace
 from .steps import Cause, LeftItem, MissionStep, StepState
 
 # A mission of any length stays small: it keeps this many closed stops and items left behind.
@@ -50,7 +51,7 @@ class PlaceholderState:
 _FREE = PlaceholderState("free")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class State:
     mission_id: str
     placeholders: tuple[Placeholder, ...]

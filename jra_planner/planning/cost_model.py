@@ -72,14 +72,6 @@ class Choice(NamedTuple):
     bound: float
     motions: tuple[Motion, ...] = ()
 
-    def steps(self, task: Task) -> list[tuple[int, Item, str, Joints, Joints]]:
-        """Each one's stop, item, placeholder and joints."""
-        order, via = self.route.order.tolist(), self.route.via.tolist()
-        return [
-            (task.sightings[i][0], task.sightings[i][1], task.placeholders[p].id, pick, place)
-            for i, p, (pick, place) in zip(order, via, self.joints, strict=True)
-        ]
-
 
 class Charges(NamedTuple):
     """What look-ahead adds to a route's cost, for the sake of items that are not yet seen."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..model.problem import Placeholder, Sighting
-from ..solvers.legs import Legs, Mask, Matrix, Vector
+from ..solvers.legs import Indices, Legs, Mask, Matrix, Vector
 
 
 def legs_of(
@@ -21,9 +21,12 @@ def legs_of(
         place[~allowed] = np.inf
     if is_first_fixed:
         first[1:] = np.inf
-    items = _number_keys([item.id for _, item in sightings])
-    stops = _number_keys([k for k, _ in sightings])
-    return Legs(first, place, fetch, np.array(stops), np.array(items), max(items) + 1)
+    ids, stops = [item.id for _, item in sightings], [k for k, _ in sightings]
+    count, has_gaps = len(set(ids)), stops[-1] >= len(set(stops))
+    items = np.arange(count) if count == len(ids) else _number_keys(ids)
+    return Legs(
+        first, place, fetch, _number_keys(stops) if has_gaps else np.array(stops), items, count
+    )
 
 
 def allowed_pairs(
@@ -50,6 +53,6 @@ def allowed_pairs(
     return np.ascontiguousarray((by_type & is_open[:, [stops[k] for k, _ in sightings]]).T)
 
 
-def _number_keys(keys: Sequence[object]) -> list[int]:
+def _number_keys(keys: Sequence[object]) -> Indices:
     numbers: dict[object, int] = {}
-    return [numbers.setdefault(key, len(numbers)) for key in keys]
+    return np.array([numbers.setdefault(key, len(numbers)) for key in keys])

@@ -71,7 +71,7 @@ def solve_within(
         cost=choice.cost,
         lower_bound=choice.bound,
         solver=outcome.solver,
-        steps=_steps(choice, task),
+        steps=steps_of(choice, task),
         reason=model.proviso,
         backend=outcome.backend,
         joint_names=model.joint_names,
@@ -88,8 +88,10 @@ def task_of(problem: Problem) -> Task:
     return Task(start, sightings, problem.placeholders, problem.goal, surroundings)
 
 
-def _steps(choice: Choice, task: Task) -> tuple[Step, ...]:
-    return tuple([Step(k, item.id, p, a, b) for k, item, p, a, b in choice.steps(task)])
+def steps_of(choice: Choice, task: Task) -> tuple[Step, ...]:
+    seen, tray = task.sightings, task.placeholders
+    rows = zip(choice.route.order.tolist(), choice.route.via.tolist(), choice.joints, strict=True)
+    return tuple([Step(seen[i][0], seen[i][1].id, tray[p].id, a, b) for i, p, (a, b) in rows])
 
 
 def _incomplete(
@@ -108,7 +110,7 @@ def _incomplete(
             plan,
             cost=choice.cost,
             lower_bound=0.0,
-            steps=_steps(choice, task),
+            steps=steps_of(choice, task),
             motions=choice.motions,
         )
     return plan

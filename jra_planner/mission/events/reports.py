@@ -4,7 +4,6 @@ A report shows how far the executor has come. The steps before it may be done wi
 they stay pinned; only those after it are planned anew.
 """
 
-from dataclasses import replace
 from typing import Any
 
 from ...errors import ConflictError, InputError, UnknownIdError
@@ -12,6 +11,7 @@ from ...model import fields
 from ...model.problem import Stop
 from ...planning.cost_model import Waypoint
 from ...planning.flow import Warn
+from ..copying import replace
 from ..settings import Settings
 from ..state import PlanFreshness, State
 from ..steps import Cause, LeftItem, MissionStep, StepState

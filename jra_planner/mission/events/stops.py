@@ -1,7 +1,6 @@
 """What a new, corrected or reached stop does to a mission."""
 
 import hashlib
-from dataclasses import replace
 from typing import Any
 
 from ...errors import ConflictError
@@ -10,6 +9,7 @@ from ...model.numbering import stop_index
 from ...model.plan import Joints
 from ...model.problem import Item, Stop, item_types, read_items
 from ...planning.flow import Warn
+from ..copying import replace
 from ..settings import Settings
 from ..state import HISTORY, State
 from ..steps import Cause, LeftItem, MissionStep, StepState

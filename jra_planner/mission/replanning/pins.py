@@ -1,8 +1,7 @@
 """Checks the steps that a new plan must keep against today's cost model."""
 
-from dataclasses import replace
-
 from ...planning.cost_model import CostModel, Waypoint
+from ..copying import replace
 from ..state import State
 from ..steps import MissionStep, StepState
 
@@ -21,6 +20,8 @@ def with_valid_pins(state: State, model: CostModel) -> State:
             at = state.path_of([valid])[-1] if valid.placeholder else at
         elif state.may_be_done_unseen(step):
             doubtful.append(step.placeholder)
+    if not state.open_steps and start.joints == state.joints:
+        return state
     return replace(state, joints=start.joints, open_steps=tuple(steps), doubtful=tuple(doubtful))
 
 

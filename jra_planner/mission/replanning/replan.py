@@ -1,12 +1,12 @@
 """Brings a mission's plan up to date, with no more solving than it takes."""
 
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from ...model.plan import PROOF_TOLERANCE, LeftBehind, Plan, Status
 from ...planning.flow import UNREACHABLE, status_of
 from ...solvers.contract import Budget
+from ..copying import replace
 from ..settings import Settings
 from ..state import Caveat, PlanFreshness, State, steps_to_publish
 from ..steps import MissionStep, StepState

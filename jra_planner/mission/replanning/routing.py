@@ -8,7 +8,7 @@ import numpy as np
 
 from ...model.plan import LeftBehind, Motion
 from ...model.problem import Sighting
-from ...planning.cost_model import Task, Waypoint
+from ...planning.cost_model import Choice, Task, Waypoint
 from ...planning.flow import choose_route
 from ...solvers.contract import Budget
 from ..settings import Settings
@@ -54,10 +54,7 @@ def route_after(
         task, settings.model, settings.solver, budget, settings.on_fallback, look_ahead, True
     )
     choice, legs = outcome.choice, outcome.pricing.legs
-    new = {
-        item.id: MissionStep(stop, item, placeholder, StepState.PLANNED, pick, place)
-        for stop, item, placeholder, pick, place in (choice.steps(task) if choice else ())
-    }
+    new = _steps_of(choice, task) if choice else {}
     has_all = len(new) == legs.picks
     reassigned = [new.pop(step.item.id, step).with_state(step.state) for step in held]
     steps = (*assigned, *reassigned, *new.values())
@@ -78,6 +75,14 @@ def route_after(
 def route_cost(state: State, steps: Sequence[MissionStep], settings: Settings) -> float:
     """From where the arm is, through the published ones of these steps, to the goal."""
     return settings.model.cost_of([*state.path_of(steps_to_publish(steps)), Waypoint(state.goal)])
+
+
+def _steps_of(choice: Choice, task: Task) -> dict[str, MissionStep]:
+    steps = {}
+    for i, p, joints in zip(*(each.tolist() for each in choice.route), choice.joints, strict=True):
+        (stop, item), name = task.sightings[i], task.placeholders[p].id
+        steps[item.id] = MissionStep(stop, item, name, StepState.PLANNED, *joints)
+    return steps
 
 
 def _candidates(state: State, fixed: tuple[MissionStep, ...]) -> list[Sighting]:

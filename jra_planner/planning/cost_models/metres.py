@@ -4,7 +4,7 @@ import functools
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import chain, pairwise
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class Metres:
         xyz = np.fromiter(chain(*points, task.goal.position, *tray), float).reshape(-1, 3)
         fetch = _load_cdist()(xyz[: len(points) + 1], xyz[len(points) + 1 :])
         start = task.start.pose.position
-        first = np.array([math.dist(start, point) for point in points])
+        first = np.fromiter(map(math.dist, repeat(start), points), float, len(points))
         return first, fetch[:-1].copy(), fetch
 
     def price(self, task: Task, budget: Budget) -> Pricing:
