@@ -29,7 +29,7 @@ ROUGH = 0.03  # Metres of deviation at which the trajectory is first cut into pa
 OBSTACLE, ITEM, TARGET = 0, 1, 2  # The gripper may touch a target, on the lines to and from it.
 BOX = 16
 # The entries of `World.status`.
-BOXES, IS_HOLDING, HIT_ONE, HIT_OTHER, CHECKS = range(5)
+BOXES, IS_HOLDING, HIT_ONE, HIT_OTHER = range(4)
 
 
 class World(NamedTuple):
@@ -69,7 +69,7 @@ def new_world(robot: Robot, boxes: int) -> World:
         bodies,
         robot.levers.copy(),
         robot.pairs,
-        np.zeros(5, np.int64),
+        np.zeros(4, np.int64),
         np.empty((TICKS + 1, len(robot.linkage.parents), 3, 4)),
         np.zeros(TICKS + 1, np.bool_),
         np.empty((len(robot.levers), MOST_PARTS + 1, 6)),
@@ -121,7 +121,6 @@ def _set_box(world: World, body: int, box: Array) -> None:
 def is_free(world: World, points: Array, padding: float, is_on_line: bool) -> bool:
     """If not, `world.status` names two bodies that come too near."""
     status, held = world.status, len(world.levers) - 1
-    status[CHECKS] += 1
     _begin(world, points)
     if status[HIT_ONE] >= 0:  # What was in the last trajectory's way is likely in this one's.
         a, b = status[HIT_ONE], status[HIT_OTHER]

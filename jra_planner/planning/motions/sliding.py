@@ -5,11 +5,11 @@ import numpy as np
 from ...arm.chain import Array
 from ...motion.lines import Lines
 from ..postures.graph import shortest_path
+from ..postures.polishing import TRIES, try_slides
 from .cell import Cell
 from .estimates import estimate_legs
 
 STRIDES = (0.4, 0.25, 0.15, 0.08, 0.04)  # Radians, in each round.
-TRIES = 6
 
 
 def slide_postures(
@@ -17,23 +17,12 @@ def slide_postures(
 ) -> Array:
     """`joints` and `frames` are those of picks and placings in turn. Lines are not screened."""
     postures, linkage, random = cell.postures, cell.planner.linkage, np.random.default_rng(0)
-    count, size = joints.shape
-    tips, targets = (
-        postures.chain.frames(joints)[-1].repeat(TRIES, axis=0),
-        frames.repeat(TRIES, axis=0),
-    )
-    lengths = np.linspace(1.0, 0.0, TRIES // 2, endpoint=False)[:, None]
+    tips = postures.chain.frames(joints)[-1]
     for stride in STRIDES:
-        spare = postures.self_motions(joints)
-        mixes = random.normal(size=(count, TRIES // 2, spare.shape[1]))
-        slides = stride * lengths * (mixes / np.linalg.norm(mixes, axis=2, keepdims=True)) @ spare
-        seeds = joints[:, None] + np.concatenate([slides, -slides], axis=1)
-        moved, is_good = postures.settle(seeds.reshape(-1, size), tips, targets, rounds=4)
-        is_good[: TRIES * is_first_fixed] = False
+        moved, is_good = try_slides(postures, joints, tips, frames, stride, random)
+        is_good[0] &= not is_first_fixed
         choices, layers, before = [], [], start
-        for k, (own, good) in enumerate(
-            zip(moved.reshape(seeds.shape), is_good.reshape(count, -1), strict=True)
-        ):
+        for k, (own, good) in enumerate(zip(moved, is_good, strict=True)):
             options = np.vstack([joints[k], own[good]])
             # A pick is reached empty and left loaded, and a placing the other way round.
             empty, loaded, kept = cell.lines(options, frames[k])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...model import fields
+from ...motion.scene import Scene
 from .cell import Cell
 
 DEPTHS = np.linspace(0.0005, 0.05, 100)  # Metres below an item at which a support is looked for.
@@ -15,7 +16,7 @@ def warn_of_missing_supports(cell: Cell, stops: Sequence[int]) -> list[str]:
     base = robot.hulls.bounds[robot.roots[robot.frames == 0]]
     for stop in stops:
         items = cell.surroundings.stops[stop]
-        rows = np.array([box.row for box in cell.boxes_at(stop)]).reshape(-1, 16)
+        rows = Scene(cell.boxes_at(stop)).rows()
         poses, halves = rows[:, :12].reshape(-1, 3, 4), rows[:, 12:15]
         for item, pose, half in zip(items[::-1], poses[::-1], halves[::-1], strict=False):
             below = pose[:, 3] - np.outer(np.abs(pose[2, :3]) @ half + DEPTHS, [0, 0, 1])
